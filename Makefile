@@ -1,0 +1,49 @@
+# QUICKFIX=official compiles QuickFIX's own package instead of using the prebuilt wheel.
+QUICKFIX ?= wheel
+PYTHON ?= python3
+
+ifeq ($(QUICKFIX),official)
+VENV := .venv-official
+else ifeq ($(QUICKFIX),wheel)
+VENV := .venv
+else
+$(error QUICKFIX is "wheel" or "official", not "$(QUICKFIX)")
+endif
+
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
+
+.PHONY: run test lint clean
+
+run: $(VENV)/.run
+	@exec $(BIN)/roost serve --simulate $(ARGS)
+
+test: $(VENV)/.test
+	$(BIN)/python -m pytest -n auto $(ARGS)
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pyright --pythonpath $(BIN)/python
+
+clean:
+	rm -rf .venv .venv-official build dist *.egg-info
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Roost needs Python 3.11 or later: make PYTHON=python3.12 ...")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: EXTRAS :=
+$(VENV)/.test: EXTRAS := [test]
+$(VENV)/.lint: EXTRAS := [test,lint]
+$(VENV)/.run $(VENV)/.test $(VENV)/.lint: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into $(VENV) ..."
+ifeq ($(QUICKFIX),official)
+	@# The two packages own the same files, so the wheel must be gone before the other goes in.
+	$(PIP) install -c constraints.txt -e '.$(EXTRAS)'
+	$(PIP) uninstall --yes quickfix-tls
+	$(PIP) install -c constraints.txt --force-reinstall --no-deps quickfix
+else
+	$(PIP) install -c constraints.txt -e '.$(EXTRAS)'
+endif
+	@touch $@

@@ -1,0 +1,1 @@
+"""FIX to commands and events to FIX, with the sequencer, journal, clock and feeds."""

@@ -1,0 +1,1 @@
+"""Testing against the exchange: clients, scenarios, certification, the pytest plugin."""

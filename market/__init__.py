@@ -1,0 +1,1 @@
+"""The other participants: a simulated market, and recorded ones replayed."""

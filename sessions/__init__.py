@@ -1,0 +1,1 @@
+"""The wire: listener, framing, QuickFIX sessions, data dictionary, injected faults."""
