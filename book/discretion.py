@@ -1,0 +1,18 @@
+"""A resting discretionary order takes whatever comes to rest within its range."""
+
+from .day import Day
+from .matching import match
+from .security import Security
+
+
+def follow(day: Day, security: Security) -> None:
+    for sign, ladder in security.sides.items():
+        contra = security.sides[-sign]
+        market = (contra.best, contra.away)
+        if market == security.discretion_against[sign]:
+            continue
+        security.discretion_against[sign] = market
+        for order in list(ladder.discretionary.values()):
+            limit = order.limit + order.terms.instructions.discretion * sign
+            if contra.best and (limit - contra.best) * sign >= 0:
+                match(day, security, order)

@@ -1,0 +1,200 @@
+"""One trading day of the exchange: a command and its time go in, a list of events comes out."""
+
+import datetime
+import heapq
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from . import amendments, away, circuit_breakers, entry, halts, overnight, reviews, routing, trades
+from . import commands as c
+from .day import Day
+from .events import Event, SessionChanged, StatusChanged
+from .hours import MIDNIGHT, TradingSession, since_midnight
+from .lifecycle import cancel_when_back
+from .makers import Makers
+from .overnight import Opening
+from .reasons import Invalid, NotAllowed, Reason
+from .security import Security
+from .settling import Settler
+from .setup import MAX_PRIMARY_DELAY_SECONDS, MAX_SYMBOLS, SYMBOL_PATTERN, AwayBook
+
+
+class Exchange:
+    def __init__(self, opening: Opening) -> None:
+        setup = opening.setup
+        self.day = day = Day(setup, opening.date, opening.time, opening.first_id)
+        self.makers = Makers()
+        self._settler = Settler(day, self.makers)
+        self._handlers = self._build_handlers()
+        overnight.take_over(day, opening)
+        if opening.trading:
+            self._schedule()
+        for book in setup.away_books:
+            away.set_book(day, book)
+        for registration in setup.market_makers:
+            self.makers.register(day, c.RegisterMaker(registration))
+        for symbol in opening.halted:
+            halts.halt(day, c.Halt(symbol))
+        day.events.clear()
+        self._settler.watch_tapes()
+        day.at(day.now, self._settler.settle_all)
+
+    @property
+    def next_timer(self) -> int:
+        """When something will next happen by itself; midnight if nothing will."""
+        return min(self.day.timers[0][0], MIDNIGHT) if self.day.timers else MIDNIGHT
+
+    def apply(self, command: c.Command, now: int) -> list[Event]:
+        """Fire the timers due by `now`, then carry the command out.
+
+        An operator's command can raise NotAllowed. It has then changed nothing, and the
+        timers' events come with the next command's.
+        """
+        day = self.day
+        timers = day.timers
+        if timers and timers[0][0] <= now:
+            self._fire_timers(now)
+        if now > day.now:
+            day.now = now
+        events = day.events
+        start = len(events)
+        self._handlers[type(command)](day, command)
+        for event in events:
+            if event.symbol in day.watched:
+                self._settler.settle(start)
+                break
+        if timers and timers[0][0] <= day.now:  # venues with no delay answer at once
+            self._fire_timers(day.now)
+        day.events = []
+        return events
+
+    def hand_over(self, date: datetime.date, trading: bool = True) -> Opening:
+        """The next day's opening. The clock must have reached midnight."""
+        return overnight.hand_over(self.day, self.makers, date, trading)
+
+    def _fire_timers(self, until: int) -> None:
+        day = self.day
+        while day.timers and day.timers[0][0] <= until:
+            time, _, action = heapq.heappop(day.timers)
+            day.now = max(day.now, time)
+            start = len(day.events)
+            action()
+            self._settler.settle(start)
+
+    def _schedule(self) -> None:
+        day, hours = self.day, self.day.rules.hours
+        sessions: tuple[tuple[datetime.time, TradingSession], ...] = (
+            (hours.pre_opening, "pre_opening"),
+            (hours.open, "regular"),
+            (hours.close, "after_hours"),
+            (hours.after_hours_end, "closed"),
+        )
+        for time, session in sessions:
+            if since_midnight(time) <= day.now:
+                day.session = session
+            else:
+                day.at(since_midnight(time), partial(self._begin, session))
+        for time in (day.rules.pauses.start, day.rules.pauses.end):  # Rule 11.8(d)(2)(D)
+            day.at(since_midnight(time), self._settler.settle_all)
+
+    def _begin(self, session: TradingSession) -> None:
+        day, hours = self.day, self.day.rules.hours
+        day.session = session
+        day.events.append(SessionChanged(day.now, "", session))
+        if session == "regular":
+            overnight.forget_yesterday(day)
+        elif session == "after_hours":
+            text = f"expired at the close, {hours.close:%H:%M}"
+            for order in day.open_orders():
+                if order.terms.time_in_force in ("day", "gtc") or order.is_market:
+                    cancel_when_back(day, order, Reason.EXPIRED, text)
+        elif session == "closed":
+            text = f"expired at the end of the trading day, {hours.after_hours_end:%H:%M}"
+            for order in day.open_orders():
+                cancel_when_back(day, order, Reason.EXPIRED, text)
+
+    def _build_handlers(self) -> dict[type, Callable[[Day, Any], None]]:
+        return {
+            c.NewOrder: entry.enter,
+            c.Cancel: amendments.cancel_order,
+            c.Replace: amendments.replace_order,
+            c.Purge: amendments.purge,
+            c.Disconnect: amendments.disconnect,
+            c.CancelAll: amendments.cancel_all,
+            c.SetAwayBook: _set_away_book,
+            c.SetVenue: _set_venue,
+            c.SetRoutingTable: _set_routing_table,
+            c.PrintSale: trades.print_sale,
+            c.RecordedFill: trades.recorded_fill,
+            c.ReadIndex: circuit_breakers.read_index,
+            c.SetIndex: circuit_breakers.set_index,
+            c.Pause: halts.pause_message,
+            c.Halt: halts.halt,
+            c.Resume: halts.resume,
+            c.FileReview: reviews.file,
+            c.DecideReview: reviews.decide,
+            c.WithdrawReview: reviews.withdraw,
+            c.AppealReview: reviews.appeal,
+            c.DecideAppeal: reviews.decide_appeal,
+            c.BustTrade: reviews.bust,
+            c.CorrectTrade: reviews.correct,
+            c.RegisterMaker: self.makers.register,
+            c.WithdrawMaker: self.makers.withdraw,
+            c.RequestAutoQuotes: self.makers.request_quotes,
+            c.ListSymbol: self._list_symbol,
+            c.ClearSymbol: _clear_symbol,
+            c.SetPolicy: self._set_policy,
+            c.Tick: lambda _day, _command: None,
+        }
+
+    def _list_symbol(self, day: Day, command: c.ListSymbol) -> None:
+        listing = command.listing
+        if not re.fullmatch(SYMBOL_PATTERN, listing.symbol):
+            raise Invalid(f"{listing.symbol!r} is not a symbol: 1 to 8 capitals, digits or dots")
+        trades.check_price(listing.previous_close)
+        if listing.round_lot < 1 or not listing.leverage.is_finite() or listing.leverage < 1:
+            raise Invalid("the round lot and the leverage must be 1 or more")
+        if listing.symbol in day.securities:
+            raise NotAllowed(f"{listing.symbol} is already listed")
+        if len(day.securities) >= MAX_SYMBOLS:
+            raise NotAllowed(f"the exchange lists at most {MAX_SYMBOLS:,} symbols")
+        security = day.securities[listing.symbol] = Security(listing)
+        if listing.circuit_breaker:
+            self._settler.watch_tapes()
+        text = f"{listing.symbol} is listed"
+        day.events.append(StatusChanged(day.now, listing.symbol, day.status(security), text))
+
+    def _set_policy(self, day: Day, command: c.SetPolicy) -> None:
+        if not 0 <= command.policy.primary_delay_seconds <= MAX_PRIMARY_DELAY_SECONDS:
+            raise Invalid(f"the primary's delay is 0 to {MAX_PRIMARY_DELAY_SECONDS} seconds")
+        day.policy = command.policy
+        self._settler.watch_tapes()
+
+
+def _set_away_book(day: Day, command: c.SetAwayBook) -> None:
+    away.set_book(day, command.book)
+    routing.recycle(day, day.securities[command.book.symbol], command.book.venue)
+
+
+def _set_venue(day: Day, command: c.SetVenue) -> None:
+    for security in away.set_venue(day, command.venue):
+        routing.recycle(day, security, command.venue.name)
+
+
+def _set_routing_table(day: Day, command: c.SetRoutingTable) -> None:
+    away.set_routing_table(day, command.table, command.venues)
+
+
+def _clear_symbol(day: Day, command: c.ClearSymbol) -> None:
+    security = day.security(command.symbol)
+    text = f"the operator cleared {command.symbol}"
+    amendments.cancel_all(day, c.CancelAll(text), command.symbol)
+    for venue in list(security.away):
+        away.set_book(day, AwayBook(venue, command.symbol))
+    security.cleared_at = security.reopened_at = len(security.tape)
+    if security.stoppage:
+        halts.end(day, security, security.stoppage)
+    else:
+        day.events.append(StatusChanged(day.now, command.symbol, day.status(security), text))

@@ -1,0 +1,23 @@
+"""Order and execution ids are integers in the book and base 36 everywhere else."""
+
+import re
+from functools import lru_cache
+
+_DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+_PAIRS = [first + second for first in _DIGITS for second in _DIGITS]
+_ID = re.compile(r"[0-9A-Za-z]{1,16}")
+
+
+def format_id(number: int) -> str:
+    # Ids are issued in sequence, so all but the last two digits are nearly always cached.
+    return _leading(number // 1296) + _PAIRS[number % 1296]
+
+
+@lru_cache(maxsize=4096)
+def _leading(number: int) -> str:
+    return _leading(number // 36) + _DIGITS[number % 36] if number else ""
+
+
+def parse_id(text: str) -> int:
+    """Zero, which names nothing, for text that cannot be an id."""
+    return int(text, 36) if _ID.fullmatch(text) else 0

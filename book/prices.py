@@ -1,0 +1,52 @@
+"""Prices are whole ten-thousandths of a dollar. Zero means "no price"."""
+
+import re
+from decimal import Decimal
+
+DOLLAR = 10_000
+CENT = 100
+MAX_PRICE = 1_000_000 * DOLLAR - CENT
+
+_DECIMAL = re.compile(r"([+-]?)0*([0-9]{0,12})(?:\.([0-9]*))?")
+
+
+def parse_price(text: str) -> int:
+    """Read signed dollars exactly, or raise ValueError."""
+    found = _DECIMAL.fullmatch(text)
+    if not found or not text.strip("+-."):
+        raise ValueError(f"{text!r} is not a price such as 8.05")
+    sign, dollars, fraction = found[1], found[2], (found[3] or "").rstrip("0")
+    if len(fraction) > 4:
+        raise ValueError(f"{text} is finer than $0.0001")
+    return int(sign + dollars + fraction.ljust(4, "0"))
+
+
+def format_price(price: int) -> str:
+    """Dollars with two decimals, or as many more as the price needs."""
+    dollars, fraction = divmod(abs(price), DOLLAR)
+    sign = "-" if price < 0 else ""
+    return f"{sign}{dollars}." + f"{fraction:04}".rstrip("0").ljust(2, "0")
+
+
+def on_tick(price: int) -> bool:
+    """Rule 11.8(d)(2)(G): cents from $1.00 up, hundredths of a cent below."""
+    return price < DOLLAR or price % CENT == 0
+
+
+def round_passive(price: int, sign: int) -> int:
+    """The nearest tick that a buyer (sign 1) or seller (sign -1) limited to `price` accepts."""
+    return price if price < DOLLAR else price * sign // CENT * CENT * sign
+
+
+def tick_away(price: int, sign: int) -> int:
+    """One tick below `price` for a buyer, one above for a seller."""
+    return round_passive(price - sign, sign)
+
+
+def percent_of(part: int, whole: int) -> Decimal:
+    return Decimal(part * 100) / whole
+
+
+def format_percent(percent: Decimal) -> str:
+    """Cut, never rounded up, so that 9.99999% does not read as 10%."""
+    return f"{(Decimal(int(percent * 10_000)) / 10_000).normalize():f}%"

@@ -1,0 +1,50 @@
+"""Why the exchange says no."""
+
+from enum import StrEnum
+
+
+class Reason(StrEnum):
+    """The letter that leads the text of a reject or a cancel."""
+
+    ADMINISTRATIVE = "A"
+    DUPLICATE = "D"
+    HALTED = "H"
+    TOO_LATE = "J"
+    RATE_LIMIT = "K"
+    WOULD_LOCK_OR_CROSS = "L"
+    TOO_LARGE = "M"
+    NO_LIQUIDITY = "N"
+    UNKNOWN_ORDER = "O"
+    FILL_PENDING = "P"
+    ROUTING_UNAVAILABLE = "R"
+    WOULD_TRADE_THROUGH = "T"
+    MEMBER_ASKED = "U"
+    WOULD_WASH = "V"
+    WOULD_REMOVE = "W"
+    EXPIRED = "X"
+    UNKNOWN_SYMBOL = "Y"
+    OTHER = "Z"
+    RISK_LIMIT = "m"
+    TOO_MANY_ORDERS = "o"
+
+
+class Refusal(Exception):
+    """A member's request that cannot be carried out. It becomes a reject."""
+
+    def __init__(self, reason: Reason, text: str, *, closed: bool = False) -> None:
+        super().__init__(text)
+        self.reason = reason
+        self.text = text
+        self.closed = closed
+
+
+class NotAllowed(Exception):
+    """An operator's command that the rules forbid. Raised before anything has changed."""
+
+
+class NotFound(NotAllowed):
+    """The command names something that does not exist."""
+
+
+class Invalid(NotAllowed):
+    """The command could never be carried out, whatever the state of the market."""

@@ -1,0 +1,92 @@
+"""The day's records: sales, trades, routed orders and reviews."""
+
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from .commands import Direction, Judgement, Motion, Party
+from .order import Order
+
+Liquidity = Literal["added", "removed", "routed"]
+ReviewStatus = Literal["pending", "withdrawn", "decided", "appealed", "upheld", "overturned"]
+
+
+class Sale(Struct, gc=False):
+    """A print on the consolidated tape."""
+
+    time: int
+    price: int
+    quantity: int
+    venue: str
+    busted: bool = False
+
+
+class Execution(Struct, gc=False):
+    """One side of a trade."""
+
+    id: int
+    order: Order
+    liquidity: Liquidity
+    completed: bool  # it left the order with nothing open
+
+
+class Trigger(Struct, frozen=True, gc=False):
+    """A Trading Pause Trigger Price, and the way the stock was moving."""
+
+    price: int
+    direction: Direction
+
+
+class Trade(Struct, gc=False):
+    """A routed or a recorded trade has only one side that is ours."""
+
+    id: int
+    symbol: str
+    sale: Sale
+    position: int  # of the sale on its symbol's tape
+    regular_hours: bool
+    executions: tuple[Execution, ...]
+    trigger: Trigger | None = None
+    settled: bool = False  # the CEE Panel has had the last word
+
+
+class Route(Struct, gc=False):
+    """An immediate-or-cancel order sent to another venue."""
+
+    time: int
+    order_id: int
+    venue: str
+    symbol: str
+    sign: int
+    price: int
+    quantity: int
+    filled: int = 0
+    returned: bool = False
+
+
+class Finding(Struct, frozen=True):
+    """The arithmetic of a ruling on one trade."""
+
+    exec_id: int
+    symbol: str
+    price: int
+    reference: int
+    distance: Decimal
+    guideline: Decimal | None
+    paragraph: str
+    erroneous: bool
+    text: str
+
+
+class Review(Struct):
+    id: int
+    filed: int
+    motion: Motion | Literal["pause", "operator"]
+    exec_ids: tuple[int, ...]
+    judgement: Judgement
+    status: ReviewStatus = "pending"
+    decided: int | None = None
+    findings: tuple[Finding, ...] = ()
+    final: bool = False
+    withdrawn_by: tuple[Party, ...] = ()

@@ -1,0 +1,215 @@
+"""Rule 11.17(e) to (g): filing for review, ruling, withdrawing and appealing."""
+
+from itertools import takewhile
+
+from . import trades
+from .commands import (
+    AppealReview,
+    BustTrade,
+    CorrectTrade,
+    DecideAppeal,
+    DecideReview,
+    FileReview,
+    Judgement,
+    WithdrawReview,
+)
+from .day import Day
+from .erroneous import examine
+from .events import Reviewed
+from .hours import MINUTE, format_time
+from .ids import format_id
+from .prices import percent_of
+from .reasons import Invalid, NotAllowed, NotFound
+from .records import Finding, Review, ReviewStatus, Trigger
+from .security import Security
+
+MAX_FILING = 10_000
+
+
+def file(day: Day, command: FileReview) -> None:
+    _check_figures(command.judgement)
+    exec_ids = command.exec_ids or _in_period(day, command)
+    if len(exec_ids) > MAX_FILING:
+        raise Invalid(f"a review covers at most {MAX_FILING:,} executions, not {len(exec_ids):,}")
+    pending = {
+        day.executions[exec_id].id: review.id
+        for review in day.reviews.values()
+        if review.status == "pending"
+        for exec_id in review.exec_ids
+    }
+    rule = day.rules.clearly_erroneous
+    for exec_id in exec_ids:
+        trade, _ = day.execution(exec_id)
+        trades.check_amendable(trade)
+        if trade.id in pending:
+            raise NotAllowed(f"{format_id(exec_id)} is already in review {pending[trade.id]}")
+        deadline = trade.sale.time + rule.filing_minutes * MINUTE
+        if command.motion == "complaint" and day.now > deadline:
+            raise NotAllowed(
+                f"too late: a review of {format_id(exec_id)} had to be filed within "
+                f"{rule.filing_minutes} minutes, by {format_time(deadline)}"
+            )
+    review = Review(day.last_review_id + 1, day.now, command.motion, exec_ids, command.judgement)
+    findings, final = examine(day, review, command.judgement)
+    _open(day, review)
+    if command.motion == "complaint" and day.policy.hold_reviews:
+        _announce(day, review, "pending")
+        await_ruling(day, review)
+    else:
+        _rule(day, review, findings, final)
+
+
+def await_ruling(day: Day, review: Review) -> None:
+    """(e)(1): if the official has not ruled in time, the guidelines do."""
+
+    def rule_by_default() -> None:
+        if review.status == "pending":
+            try:
+                ruling = examine(day, review, review.judgement)
+            except NotAllowed:  # a pause since the filing has ruled the judgement out
+                ruling = examine(day, review, Judgement())
+            _rule(day, review, *ruling)
+
+    due = review.filed + day.rules.clearly_erroneous.ruling_minutes * MINUTE
+    day.at(min(due, day.open) if review.filed < 0 else due, rule_by_default)
+
+
+def decide(day: Day, command: DecideReview) -> None:
+    review = _in_status(day, command.review_id, "pending")
+    judgement = command.judgement or review.judgement
+    _check_figures(judgement)
+    ruling = examine(day, review, judgement)
+    review.judgement = judgement
+    _rule(day, review, *ruling)
+
+
+def withdraw(day: Day, command: WithdrawReview) -> None:
+    """(e)(1): only both parties together can withdraw a request."""
+    review = _in_status(day, command.review_id, "pending")
+    if command.party not in review.withdrawn_by:
+        review.withdrawn_by += (command.party,)
+    _announce(day, review, "withdrawn" if len(review.withdrawn_by) == 2 else "pending")
+
+
+def appeal(day: Day, command: AppealReview) -> None:
+    review = _in_status(day, command.review_id, "decided")
+    assert review.decided is not None
+    if review.final:
+        raise NotAllowed(f"the ruling in review {review.id} is final (Rule 11.17(e)(2))")
+    minutes = day.rules.clearly_erroneous.appeal_minutes
+    deadline = review.decided + minutes * MINUTE
+    if day.now > deadline:
+        raise NotAllowed(
+            f"too late: an appeal had to come within {minutes} minutes, by {format_time(deadline)}"
+        )
+    _announce(day, review, "appealed")
+
+
+def decide_appeal(day: Day, command: DecideAppeal) -> None:
+    """(e)(2): the CEE Panel reverses the ruling's busts or, if it made none, its refusal."""
+    review = _in_status(day, command.review_id, "appealed")
+    _announce(day, review, "overturned" if command.overturn else "upheld")
+    review.final = True
+    text = f"the CEE Panel overturned the ruling in review {review.id} (Rule 11.17(e)(2))"
+    busts = [finding for finding in review.findings if finding.erroneous]
+    for finding in busts or review.findings:
+        trade = day.executions[finding.exec_id]
+        if command.overturn and not trade.settled and trade.sale.busted == finding.erroneous:
+            amend = trades.reinstate if finding.erroneous else trades.bust
+            amend(day, trade, text)
+        trade.settled = True
+
+
+def after_pause(day: Day, security: Security, trigger: Trigger, since: int | None) -> None:
+    """(c)(4): review, unasked, the trigger trade and all up to the pause taking effect.
+
+    `since` is the trigger's place on the tape. A message from outside does not say, so the
+    review then looks back over the primary market's rolling five minutes.
+    """
+    start = day.now - day.rules.pauses.window_minutes * MINUTE if since is None else 0
+    first = security.reopened_at if since is None else since
+    recent = takewhile(
+        lambda trade: trade.position >= first and trade.sale.time >= start,
+        reversed(security.trades),
+    )
+    sign = 1 if trigger.direction == "up" else -1
+    exec_ids: list[int] = []
+    for trade in reversed(list(recent)):
+        beyond = (trade.sale.price - trigger.price) * sign
+        if exec_ids or beyond >= 0 or since is not None:
+            trade.trigger = trigger
+        if beyond > 0 and not (trade.sale.busted or trade.settled):
+            exec_ids.append(trade.id)
+    if exec_ids:
+        review = Review(day.last_review_id + 1, day.now, "pause", tuple(exec_ids), Judgement())
+        _open(day, review)
+        _rule(day, review, *examine(day, review, review.judgement))
+
+
+def bust(day: Day, command: BustTrade) -> None:
+    """The operator's bust needs no guideline, but is recorded like any other ruling."""
+    trade, execution = day.execution(command.exec_id)
+    trades.check_amendable(trade)
+    security, price = day.securities[trade.symbol], trade.sale.price
+    before = security.last_sale(before=trade.position)
+    reference = before.price if before else security.listing.previous_close
+    distance, text = percent_of(abs(price - reference), reference), "busted by the operator"
+    finding = Finding(execution.id, trade.symbol, price, reference, distance, None, "", True, text)
+    review = Review(day.last_review_id + 1, day.now, "operator", (execution.id,), Judgement())
+    _open(day, review)
+    _rule(day, review, [finding], final=False)
+
+
+def correct(day: Day, command: CorrectTrade) -> None:
+    trades.correct(day, day.execution(command.exec_id)[0], command.price)
+
+
+def _in_period(day: Day, command: FileReview) -> tuple[int, ...]:
+    """(f) and (g): an officer may review a whole period."""
+    if command.motion == "complaint" or command.judgement.period is None:
+        raise Invalid("a review needs at least one ExecID, or an officer's period")
+    start, end = command.judgement.period
+    found = {
+        trade.id
+        for trade in day.executions.values()
+        if start <= trade.sale.time <= end and not (trade.sale.busted or trade.settled)
+    }
+    if not found:
+        raise NotFound(f"no trade stands between {format_time(start)} and {format_time(end)}")
+    return tuple(sorted(found))
+
+
+def _check_figures(judgement: Judgement) -> None:
+    if judgement.reference_price:
+        trades.check_price(judgement.reference_price)
+    guideline = judgement.guideline
+    if guideline is not None and not (guideline.is_finite() and guideline >= 0):
+        raise Invalid(f"a guideline is a percentage of 0 or more, not {guideline}")
+    if judgement.period and judgement.period[0] > judgement.period[1]:
+        raise Invalid("the review period ends before it starts")
+
+
+def _open(day: Day, review: Review) -> None:
+    day.last_review_id = review.id
+    day.reviews[review.id] = review
+
+
+def _in_status(day: Day, review_id: int, status: ReviewStatus) -> Review:
+    review = day.review(review_id)
+    if review.status != status:
+        raise NotAllowed(f"review {review_id} is {review.status}, not {status}")
+    return review
+
+
+def _rule(day: Day, review: Review, findings: list[Finding], final: bool) -> None:
+    review.findings, review.final, review.decided = tuple(findings), final, day.now
+    _announce(day, review, "decided")
+    for finding in findings:
+        if finding.erroneous:
+            prefix = "clearly erroneous: " if finding.paragraph else ""
+            trades.bust(day, day.executions[finding.exec_id], prefix + finding.text)
+
+
+def _announce(day: Day, review: Review, status: ReviewStatus) -> None:
+    review.status = status
+    day.events.append(Reviewed(day.now, "", review.id, status))

@@ -1,0 +1,175 @@
+"""Rule 11.13(a)(2): an order's trip to the other venues and back.
+
+A trip is a generator that yields each wave of routed orders and is resumed once the whole wave
+has come back, so it reads in the order of the rule however long the venues take.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+from . import away, trades
+from .commands import Cancel
+from .day import Day, Trip
+from .events import Returned, Routed
+from .hours import MILLISECOND
+from .lifecycle import cancel, reduce
+from .matching import match, reach
+from .order import Order
+from .posting import dispose
+from .prices import format_price
+from .reasons import Reason
+from .records import Route
+from .routing_options import Spent, child, to_venue, wave
+from .security import Security
+
+Waves = Iterator[list[Route]]
+
+
+def route(day: Day, security: Security, order: Order) -> None:
+    _proceed(day, security, Trip(order, _itinerary(day, security, order)))
+
+
+def recycle(day: Day, security: Security, venue: str) -> None:
+    """The RECYCLE Option: route posted orders to a venue that has locked or crossed them."""
+    for sign, ladder in security.sides.items():
+        if not ladder.recycling:
+            continue
+        quote = away.protected_quotations(day, security, -sign).get(venue)
+        if quote is None:
+            continue
+        unclaimed = quote.size
+        for order in sorted(ladder.recycling.values(), key=lambda order: -order.ranked * sign):
+            overlap = (order.ranked - quote.price) * sign
+            if overlap > 0 or (overlap == 0 and order.terms.instructions.recycle == "locked"):
+                ladder.remove(order)
+                unclaimed -= order.leaves
+                _proceed(day, security, Trip(order, _recycled(day, security, order, venue)))
+            if unclaimed <= 0:
+                break
+
+
+def _itinerary(day: Day, security: Security, order: Order) -> Waves:
+    instructions = order.terms.instructions
+    if instructions.iso:  # a Directed ISO skips our book
+        yield [child(day, order, instructions.destination, order.limit)]
+        if order.leaves:
+            text = f"{order.leaves} cancelled: {instructions.destination} filled no more of the ISO"
+            cancel(day, order, Reason.NO_LIQUIDITY, text)
+        return
+    filled_before = order.filled
+    if instructions.dark == "before_book":
+        yield from _dark(day, security, order)
+    match(day, security, order)
+    if instructions.dark == "after_book" or instructions.routing == "dark_only":
+        yield from _dark(day, security, order)
+        match(day, security, order)
+    if instructions.routing == "destination":
+        yield to_venue(day, security, order, instructions.destination)
+        match(day, security, order)
+    else:
+        yield from _lit(day, security, order, set(), marketable=order.filled > filled_before)
+
+
+def _recycled(day: Day, security: Security, order: Order, venue: str) -> Waves:
+    quote = away.protected_quotations(day, security, -order.sign)[venue]
+    routes = to_venue(day, security, order, venue)
+    for routed in routes:
+        routed.price = min(routed.price * order.sign, quote.price * order.sign) * order.sign
+    yield routes
+    match(day, security, order)
+    if order.terms.instructions.balance != "A":
+        yield from _lit(day, security, order, _unfilled(routes), marketable=True)
+
+
+def _dark(day: Day, security: Security, order: Order) -> Waves:
+    for venue in day.routing_tables["drt"]:
+        yield to_venue(day, security, order, venue)
+
+
+def _lit(day: Day, security: Security, order: Order, spent: Spent, marketable: bool) -> Waves:
+    """Pass after pass over the lit venues. Our book has just been checked.
+
+    Each wave fills shares or adds to `spent`, and a spent quote is not asked again, so this ends.
+    """
+    option, balance = order.terms.instructions.routing, order.terms.instructions.balance
+    if option not in ("cycle", "parallel_d", "parallel_2d", "parallel_t"):
+        return
+    while routes := wave(day, security, order, option, spent):
+        marketable = True
+        checked_at_limit = (reach(day, security, order) - order.limit) * order.sign >= 0
+        price = routes[0].price
+        while routes and routes[0].price == price:
+            yield routes
+            spent |= _unfilled(routes)
+            routes = wave(day, security, order, option, spent) if option == "cycle" else []
+        if balance == "C" and checked_at_limit and price == order.limit:
+            break  # (C): the limit price has had its one look here, and has been routed
+        match(day, security, order)
+        if balance == "A":
+            break  # (A): post after one pass. (B) goes round again.
+    if balance == "C" and marketable and order.leaves and not order.is_market:
+        text = (
+            f"{order.leaves} cancelled: no more liquidity at {format_price(order.limit)}, and the "
+            "order does not post (Rule 11.13(a)(2)(C))"
+        )
+        cancel(day, order, Reason.NO_LIQUIDITY, text)
+
+
+def _unfilled(routes: list[Route]) -> Spent:
+    return {(routed.venue, routed.price) for routed in routes if not routed.filled}
+
+
+def _proceed(day: Day, security: Security, trip: Trip) -> None:
+    """Send the next wave, or else end the trip."""
+    order = trip.order
+    for routes in trip.waves:
+        if routes:
+            day.trips[order.id] = trip
+            trip.outstanding = len(routes)
+            for routed in routes:
+                _send(day, security, trip, routed)
+            return
+    if order.leaves:
+        dispose(day, security, order)
+
+
+def _send(day: Day, security: Security, trip: Trip, routed: Route) -> None:
+    day.routes.append(routed)
+    day.events.append(
+        Routed(
+            day.now, routed.symbol, trip.order.copy(), routed.venue, routed.price, routed.quantity
+        )
+    )
+    delay = day.venues[routed.venue].delay_ms * MILLISECOND
+    day.at(day.now + delay, partial(_answer, day, security, trip, routed))
+
+
+def _answer(day: Day, security: Security, trip: Trip, routed: Route) -> None:
+    order = trip.order
+    routed.returned = True
+    if day.trips.get(order.id) is not trip:
+        return  # the operator cleared the market meanwhile
+    for price, shares in away.execute(day, security, routed):
+        routed.filled += shares
+        reduce(day, security, order, shares)
+        trades.record(day, security, price, shares, routed.venue, (order, "routed"))
+    unfilled = routed.quantity - routed.filled
+    day.events.append(Returned(day.now, routed.symbol, order.copy(), routed.venue, unfilled))
+    trip.outstanding -= 1
+    if not trip.outstanding:
+        # A step of its own, so that pegs have followed the fills before the order looks again.
+        day.at(day.now, partial(_resume, day, security, trip))
+
+
+def _resume(day: Day, security: Security, trip: Trip) -> None:
+    order = trip.order
+    if day.trips.pop(order.id, None) is None:
+        return
+    if trip.stop and order.leaves and not isinstance(trip.request, Cancel):
+        cancel(day, order, *trip.stop)
+    if trip.carry_out:
+        trip.carry_out()
+        trip.request = trip.carry_out = None
+    # A replace that was refused, or changed nothing that matters, leaves the trip to go on.
+    if order.leaves and not order.ranked and order.id not in day.trips:
+        _proceed(day, security, trip)

@@ -1,0 +1,85 @@
+"""What the market is made of: its listings, the other venues, the market makers, the index."""
+
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from .rulebook import Rulebook
+
+RoutingTable = Literal["cycle", "parallel_d", "parallel_2d", "parallel_t", "drt"]
+
+# What a venue does when an order reaches its quote.
+Behaviour = Literal["fills", "fades", "never_fills"]
+
+OUR_VENUE = "BATS"
+SYMBOL_PATTERN = r"[A-Z0-9][A-Z0-9.+=^#*~-]{0,7}"
+MAX_SYMBOLS = 50_000
+MAX_AWAY_LEVELS = 1_000
+MAX_VENUE_DELAY_MS = 600_000
+MAX_PRIMARY_DELAY_SECONDS = 240
+
+
+class Listing(Struct, frozen=True, omit_defaults=True):
+    symbol: str
+    previous_close: int
+    circuit_breaker: bool = False
+    leverage: Decimal = Decimal(1)
+    round_lot: int = 100
+
+
+class Venue(Struct, frozen=True):
+    name: str
+    dark: bool = False
+    delay_ms: int = 0
+    behaviour: Behaviour = "fills"
+    accessible: bool = True
+
+
+class AwayLevel(Struct, frozen=True, array_like=True, gc=False):
+    price: int
+    size: int
+    hidden: int = 0
+
+
+class AwayBook(Struct, frozen=True, gc=False):
+    venue: str
+    symbol: str
+    bids: tuple[AwayLevel, ...] = ()
+    asks: tuple[AwayLevel, ...] = ()
+
+
+class Registration(Struct, frozen=True):
+    """A market maker in one security. `port` gets the reports of exchange-entered quotes."""
+
+    mpid: str
+    symbol: str
+    port: str
+    standing_request: bool = False
+
+
+class Index(Struct, frozen=True):
+    """The Dow Jones Industrial Average."""
+
+    previous_close: Decimal
+    monthly_average: Decimal
+
+
+class Policy(Struct, frozen=True):
+    """Choices that the rules leave to whoever runs the exchange."""
+
+    hold_reviews: bool = False
+    operator_ends_pauses: bool = False
+    emulate_primary: bool = False
+    primary_delay_seconds: int = 0
+
+
+class Setup(Struct, frozen=True):
+    rulebook: Rulebook
+    listings: tuple[Listing, ...]
+    venues: tuple[Venue, ...]
+    routing_tables: dict[RoutingTable, tuple[str, ...]]
+    index: Index
+    away_books: tuple[AwayBook, ...] = ()
+    market_makers: tuple[Registration, ...] = ()
+    policy: Policy = Policy()

@@ -1,0 +1,133 @@
+"""The book without sockets: commands in dollars, and each event as one short line."""
+
+import datetime
+
+from msgspec.structs import replace
+
+from roost.book import commands as c
+from roost.book import events as e
+from roost.book.exchange import Exchange
+from roost.book.hours import SECOND, parse_time
+from roost.book.instructions import PLAIN, Instructions
+from roost.book.overnight import Opening
+from roost.book.prices import format_price, parse_price
+from roost.book.setup import AwayBook, AwayLevel
+from roost.config.loader import load
+
+DEFAULT = load().setup
+DATE = datetime.date(2010, 10, 15)
+
+
+class Floor:
+    """The default exchange. Keywords replace parts of its Setup."""
+
+    def __init__(self, time="10:00", **changes):
+        self.now = parse_time(time)
+        self.exchange = Exchange(Opening(replace(DEFAULT, **changes), DATE, self.now))
+        self.events = []  # of the last command, in full
+
+    @property
+    def day(self):
+        return self.exchange.day
+
+    def do(self, command):
+        self.events = self.exchange.apply(command, self.now)
+        return [line for event in self.events if (line := brief(event))]
+
+    def at(self, time):
+        self.now = parse_time(time)
+        return self.do(c.Tick())
+
+    def wait(self, seconds):
+        self.now += int(seconds * SECOND)
+        return self.do(c.Tick())
+
+    def order(self, name, side, quantity, price=None, tif="day", **more):
+        """Keywords are NewOrder's port, symbol, mpid and expire_time, or else Instructions'."""
+        port, symbol = more.pop("port", "FIRM1"), more.pop("symbol", "ABC")
+        mpid, expire_time = more.pop("mpid", ""), more.pop("expire_time", 0)
+        how = Instructions(**more) if more else PLAIN
+        price = parse_price(price or "0")
+        return self.do(
+            c.NewOrder(port, name, symbol, side, quantity, price, tif, mpid, how, expire_time)
+        )
+
+    def buy(self, name, *terms, **more):
+        return self.order(name, "buy", *terms, **more)
+
+    def sell(self, name, *terms, **more):
+        return self.order(name, "sell", *terms, **more)
+
+    def cancel(self, name, port="FIRM1"):
+        return self.do(c.Cancel(port, f"cancel-{name}", name))
+
+    def replace(self, name, new_name, quantity=None, price=None, port="FIRM1", **more):
+        price = price and parse_price(price)
+        return self.do(c.Replace(port, new_name, name, quantity, price, **more))
+
+    def quote(self, venue, bids=(), asks=(), symbol="ABC"):
+        """Each level is (price, size) or (price, size, hidden)."""
+        sides = (
+            tuple(AwayLevel(parse_price(price), *sizes) for price, *sizes in side)
+            for side in (bids, asks)
+        )
+        return self.do(c.SetAwayBook(AwayBook(venue, symbol, *sides)))
+
+    def print(self, price, symbol="ABC"):
+        return self.do(c.PrintSale(symbol, parse_price(price), 100))
+
+    def depth(self, symbol="ABC"):
+        """Displayed bids and offers, best first."""
+        return tuple(
+            [(format_price(price), size) for price, size in ladder.depth()]
+            for ladder in self.day.securities[symbol].sides.values()
+        )
+
+
+def brief(event):
+    """None for the echo of a quote or a print, and for a routed order that filled in full."""
+    order = getattr(event, "order", None)
+    name = order and order.terms.client_id
+    match event:
+        case e.Accepted():
+            return f"{name} accepted{_standing(order)}"
+        case e.Replaced():
+            return f"{name} replaced {event.original_id}, {order.leaves} open{_standing(order)}"
+        case e.Filled():
+            venue = "" if event.venue == "BATS" else f" on {event.venue}"
+            return f"{name} filled {event.quantity} at {format_price(event.price)}{venue}"
+        case e.Cancelled():
+            return f"{name} cancelled {event.reason}"
+        case e.Decremented():
+            return f"{name} decremented {event.quantity}, {order.leaves} of {order.quantity} open"
+        case e.Repriced():
+            return f"{name} repriced{_standing(order) or ', off the book'}"
+        case e.Collared():
+            return f"{name} collared at {format_price(order.limit)}"
+        case e.Routed():
+            return f"{name} routed {event.quantity} at {format_price(event.price)} to {event.venue}"
+        case e.Returned(quantity=0) | e.Quoted() | e.Printed() | e.MakerChanged():
+            return None
+        case e.Returned():
+            return f"{name} back {event.quantity} from {event.venue}"
+        case e.Corrected():
+            return f"{name} corrected {event.quantity} to {format_price(event.corrected_price)}"
+        case e.TradeAmended():
+            kind = type(event).__name__.lower()
+            return f"{name} {kind} {event.quantity} at {format_price(event.price)}"
+        case e.Rejected():
+            return f"{event.request.client_id} rejected {event.reason}"
+        case e.CancelRejected():
+            return f"{event.request.client_id} refused {event.reason}"
+        case e.StatusChanged():
+            return f"{event.symbol or 'market'} {event.status}"
+        case e.SessionChanged():
+            return f"session {event.session}"
+        case e.Reviewed():
+            return f"review {event.review_id} {event.status}"
+    raise AssertionError(f"no brief form for {event!r}")
+
+
+def _standing(order):
+    ranked = f", ranked {format_price(order.ranked)}" if order.ranked else ""
+    return ranked + (f", shown {format_price(order.displayed)}" if order.displayed else "")
