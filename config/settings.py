@@ -1,0 +1,249 @@
+"""The shape of roost.toml. `defaults/roost.toml` explains each key."""
+
+from decimal import Decimal
+from ipaddress import ip_network
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from ..book.order import MAX_QUANTITY
+from ..book.prices import parse_price
+from ..book.setup import (
+    MAX_PRIMARY_DELAY_SECONDS,
+    MAX_VENUE_DELAY_MS,
+    AwayLevel,
+    Behaviour,
+    Index,
+    Setup,
+)
+
+MAX_PORTS = 2_000
+
+Name = Annotated[
+    str,
+    Meta(
+        pattern=r"\A[A-Za-z0-9][A-Za-z0-9_.-]{0,31}\Z",
+        description="a name in quotes, of up to 32 letters, digits, dots, dashes or underscores",
+    ),
+]
+Token = Annotated[
+    str, Meta(pattern=r"\A([!-~]{16,256})?\Z", description="16 to 256 characters with no spaces")
+]
+Password = Annotated[
+    str, Meta(pattern=r"\A[ -~]{0,128}\Z", description="up to 128 ASCII characters, in quotes")
+]
+RoutingInst = Annotated[
+    str,
+    Meta(pattern=r"\A[A-Z]([NLC][CD2T]?)?\Z", description='a RoutingInst (9303), such as "RND"'),
+]
+PreventMatch = Annotated[
+    str,
+    Meta(
+        pattern=r"\A([NOBDdS][FMX][A-Za-z0-9]?)?\Z",
+        description='a PreventMatch (7928), such as "NF"',
+    ),
+]
+Count = Annotated[int, Meta(ge=0)]
+DelayMs = Annotated[int, Meta(ge=0, le=MAX_VENUE_DELAY_MS)]
+PrimaryDelay = Annotated[int, Meta(ge=0, le=MAX_PRIMARY_DELAY_SECONDS)]
+
+
+class Section(Struct, frozen=True, forbid_unknown_fields=True):
+    pass
+
+
+class Port(Section, frozen=True):
+    sender_comp_id: Name
+    member: Name
+    mpids: tuple[Name, ...] = ()
+    sponsored_participant: str = ""
+    drop_copy: Literal["fills", "all"] | None = None
+    strict: bool = False
+
+    password: Password = ""
+    allowed_addresses: tuple[str, ...] = ()
+    require_tls: bool = False
+    require_sub_ids: bool = False
+    sender_sub_id: str = ""
+    cancel_on_disconnect: bool = True
+
+    max_order_size: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] = 25_000
+    max_order_value: Count = 0
+    max_gross_value: Count = 0
+    max_net_value: Count = 0
+    fat_finger_percent: Decimal = Decimal(0)
+    max_open_orders: Annotated[int, Meta(ge=1)] = 300_000
+    max_rate: Count = 0
+    max_client_id_length: Annotated[int, Meta(ge=1, le=256)] = 64
+
+    default_routing: RoutingInst = "RND"
+    default_sliding: Literal["S", "L", "R"] = "S"
+    default_mtp: PreventMatch = ""
+    default_drt: bool = False
+    mtp_decrement_override: bool = False
+    mtp_report_fields: bool = False
+    bats_fields: bool = False
+    ucc_busts: bool = False
+
+    allow_pre_market: bool = True
+    allow_post_market: bool = True
+    allow_short_sales: bool = True
+    allow_iso: bool = True
+
+    def __post_init__(self) -> None:
+        if not self.mpids and not self.drop_copy:
+            raise ValueError('mpids: expected at least one, such as ["ONEA"]')
+        if not self.fat_finger_percent.is_finite() or self.fat_finger_percent < 0:
+            raise ValueError("fat_finger_percent: expected 0 or more")
+        if self.default_mtp[1:2] == "X" and not self.sponsored_participant:
+            raise ValueError("default_mtp: level X needs a sponsored_participant")
+        for address in self.allowed_addresses:
+            try:
+                ip_network(address, strict=False)
+            except ValueError:
+                raise ValueError(
+                    f"allowed_addresses: expected an IP address or network, not {address!r}"
+                ) from None
+
+
+# What `strict = true` stands for. A key that the port sets itself still wins.
+STRICT = {
+    "max_client_id_length": 20,
+    "require_sub_ids": True,
+    "bats_fields": True,
+    "ucc_busts": True,
+    "max_rate": 5_000,
+}
+
+
+class VenueEntry(Section, frozen=True):
+    name: Name
+    code: Annotated[
+        str, Meta(pattern=r"\A[AC-OQS-Z]?\Z", description="one capital letter other than B, P or R")
+    ] = ""
+    dark: bool = False
+    delay_ms: DelayMs = 0
+    behaviour: Behaviour = "fills"
+    accessible: bool = True
+
+
+class Level(Struct, frozen=True, array_like=True, forbid_unknown_fields=True):
+    """Price, displayed size and, optionally, hidden size."""
+
+    price: Decimal
+    size: Count
+    hidden: Count = 0
+
+    def to_book(self) -> AwayLevel:
+        return AwayLevel(to_price(self.price), self.size, self.hidden)
+
+    def __post_init__(self) -> None:
+        to_price(self.price)
+
+
+class AwayBookEntry(Section, frozen=True):
+    venue: str
+    symbol: str
+    bids: tuple[Level, ...] = ()
+    asks: tuple[Level, ...] = ()
+
+
+class Routing(Section, frozen=True):
+    cycle: tuple[str, ...] | None = None
+    parallel_d: tuple[str, ...] | None = None
+    parallel_2d: tuple[str, ...] | None = None
+    parallel_t: tuple[str, ...] | None = None
+    drt: tuple[str, ...] | None = None
+
+
+class MarketMaker(Section, frozen=True):
+    mpid: str
+    symbols: tuple[str, ...]
+    auto_quotes: bool = False
+
+
+class IndexEntry(Section, frozen=True):
+    """The levels of Rule 11.18 come from a monthly average, or from the closes that make it."""
+
+    previous_close: Decimal
+    monthly_average: Decimal | None = None
+    daily_closes: tuple[Decimal, ...] = ()
+
+    def __post_init__(self) -> None:
+        if (self.monthly_average is None) == (not self.daily_closes):
+            raise ValueError("expected either monthly_average or daily_closes")
+        for value in (self.previous_close, *(self.daily_closes or (self.monthly_average,))):
+            if value is None or not value.is_finite() or not 0 < value < 10**7:
+                raise ValueError(f"expected index values above 0 and below 10,000,000, not {value}")
+
+    def to_book(self) -> Index:
+        closes = self.daily_closes
+        return Index(
+            self.previous_close, self.monthly_average or Decimal(sum(closes)) / len(closes)
+        )
+
+
+class PolicyEntry(Section, frozen=True):
+    hold_reviews: bool = False
+    operator_ends_pauses: bool = False
+    emulate_primary: bool = False
+    primary_delay_seconds: PrimaryDelay = 0
+
+
+class Journal(Section, frozen=True):
+    sync: bool = False
+    keep_files: Count = 0
+
+
+class Limits(Section, frozen=True):
+    logon_seconds: Annotated[int, Meta(ge=1, le=3_600)] = 10
+    connections: Annotated[int, Meta(ge=1, le=100_000)] = 1_000
+    unsent_bytes: Annotated[int, Meta(ge=65_536)] = 32 * 2**20
+
+
+class MemberToken(Section, frozen=True):
+    member: str
+    token: Token
+
+
+class Http(Section, frozen=True):
+    operator_token: Token = ""
+    allowed_hosts: tuple[str, ...] = ()
+    members: tuple[MemberToken, ...] = ()
+
+
+class Tls(Section, frozen=True):
+    certificate: str
+    key: str
+    port: Annotated[int, Meta(ge=0, le=65_535)] = 9_879
+
+
+class Settings(Section, frozen=True):
+    comp_id: Name
+    symbols: str
+    rulebook: str
+    ports: Annotated[tuple[Port, ...], Meta(min_length=1, max_length=MAX_PORTS)]
+    venues: tuple[VenueEntry, ...]
+    index: IndexEntry
+    market_makers: tuple[MarketMaker, ...] = ()
+    routing: Routing = Routing()
+    away_books: tuple[AwayBookEntry, ...] = ()
+    policy: PolicyEntry = PolicyEntry()
+    journal: Journal = Journal()
+    limits: Limits = Limits()
+    http: Http = Http()
+    tls: Tls | None = None
+
+
+class Config(Struct, frozen=True):
+    """The settings, and the market that they and their symbol and rulebook files describe."""
+
+    settings: Settings
+    setup: Setup
+
+
+def to_price(dollars: Decimal) -> int:
+    """Raises ValueError for anything that is not a whole number of ten-thousandths."""
+    if not dollars.is_finite() or abs(dollars.adjusted()) > 12:
+        raise ValueError(f"{dollars} is not a price such as 8.05")
+    return parse_price(f"{dollars:f}")

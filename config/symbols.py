@@ -1,0 +1,149 @@
+"""The symbol file: CSV, as spreadsheets and people really save it."""
+
+import csv
+import io
+import re
+from collections.abc import Callable
+from decimal import Decimal
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from ..book.prices import MAX_PRICE, format_price, parse_price
+from ..book.setup import MAX_SYMBOLS, SYMBOL_PATTERN, Listing
+from .errors import ConfigError
+from .text import read_text
+
+_REQUIRED = ("symbol", "previous_close")
+_YES = ("yes", "y", "true", "t", "1", "x")
+_NO = ("no", "n", "false", "f", "0")
+
+
+def read_symbols(path: Path) -> tuple[Listing, ...]:
+    header_line, header, rows = _table(path)
+    columns = _columns(f"{path}: line {header_line}", header)
+    listings: dict[str, Listing] = {}
+    for line, cells in rows:
+        if cells == header:
+            continue  # a repeated header, as where two files were joined
+        if any(cells[len(header) :]):
+            raise ConfigError(
+                f"{path}: line {line}: {len(cells)} values under {len(header)} headings; "
+                "put quotes round a value that contains the separator"
+            )
+        values: dict[str, Any] = {}
+        for name, position in columns.items():
+            cell = cells[position] if position < len(cells) else ""
+            try:
+                if cell or name in _REQUIRED:
+                    values[name] = _READERS[name](cell)
+            except ValueError as error:
+                raise ConfigError(f"{path}: line {line}: {name}: {error}, not {cell!r}") from None
+        if values["symbol"] in listings:
+            raise ConfigError(f"{path}: line {line}: {values['symbol']} is listed twice")
+        listings[values["symbol"]] = Listing(**values)
+    if not 0 < len(listings) <= MAX_SYMBOLS:
+        raise ConfigError(f"{path}: expected 1 to {MAX_SYMBOLS:,} symbols, not {len(listings):,}")
+    return tuple(listings.values())
+
+
+def _table(path: Path) -> tuple[int, list[str], list[tuple[int, list[str]]]]:
+    """The separator is whichever gives a row with our headings. Rows above it are titles."""
+    text = read_text(path)
+    for separator in ",;\t|":
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        try:
+            rows = [(reader.line_num, [_clean(cell) for cell in row]) for row in reader]
+        except csv.Error as error:
+            raise ConfigError(f"{path}: line {reader.line_num}: {error}") from None
+        rows = [row for row in rows if any(row[1]) and not row[1][0].startswith("#")]
+        for position, (line, cells) in enumerate(rows):
+            if len(cells) > 1 and "symbol" in map(_heading, cells):
+                return line, cells, rows[position + 1 :]
+    raise ConfigError(f"{path}: expected a header row with the columns symbol and previous_close")
+
+
+def _clean(cell: str) -> str:
+    return cell.replace("\N{ZERO WIDTH SPACE}", "").strip()
+
+
+def _heading(cell: str) -> str:
+    letters = re.sub(r"[\s_-]", "", cell.lower())
+    return next((name for name in _READERS if name.replace("_", "") == letters), letters)
+
+
+def _columns(place: str, header: list[str]) -> dict[str, int]:
+    """Other columns, such as a company's name, are passed over, unless they look like a slip."""
+    columns: dict[str, int] = {}
+    for position, heading in enumerate(map(_heading, header)):
+        if heading in columns:
+            raise ConfigError(f"{place}: there are two {heading} columns")
+        if heading in _READERS:
+            columns[heading] = position
+        elif close := get_close_matches(heading, _READERS, n=1, cutoff=0.7):
+            raise ConfigError(
+                f"{place}: unknown column {header[position]!r}; did you mean {close[0]}?"
+            )
+    for name in _REQUIRED:
+        if name not in columns:
+            raise ConfigError(f"{place}: expected a column named {name}")
+    return columns
+
+
+def _symbol(cell: str) -> str:
+    if not re.fullmatch(SYMBOL_PATTERN, cell.upper()):
+        raise ValueError("expected 1 to 8 letters, digits or dots")
+    return cell.upper()
+
+
+def _number(cell: str) -> str:
+    """Plain digits and a point, from 1,234.50, 1.234,50, 1 234,50, 8,05 or $8.05."""
+    digits = re.sub(r"[\s$']|USD", "", cell).removeprefix("+")
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits):
+        raise ValueError("expected no comma where it could mean either thousands or decimals")
+    if re.fullmatch(r"\d{1,3}(,\d{3})+\.\d*", digits):
+        digits = digits.replace(",", "")
+    elif re.fullmatch(r"(\d{1,3}(\.\d{3})+|\d*),\d+", digits):
+        digits = digits.replace(".", "").replace(",", ".")
+    if not re.fullmatch(r"[0-9]{1,12}(\.[0-9]*)?|\.[0-9]+", digits):
+        raise ValueError("expected a number")
+    return digits
+
+
+def _price(cell: str) -> int:
+    digits = _number(cell)
+    if len(digits.partition(".")[2].rstrip("0")) > 4 or not 0 < parse_price(digits) <= MAX_PRICE:
+        raise ValueError(f"expected 0.0001 to {format_price(MAX_PRICE)}, in four decimals at most")
+    return parse_price(digits)
+
+
+def _flag(cell: str) -> bool:
+    if cell.lower() not in _YES + _NO:
+        raise ValueError("expected yes or no")
+    return cell.lower() in _YES
+
+
+def _leverage(cell: str) -> Decimal:
+    # An inverse fund's guideline is as wide as that of its long twin.
+    leverage = Decimal(_number(cell.lower().removesuffix("x").removeprefix("-")))
+    if not 1 <= leverage <= 10:
+        raise ValueError("expected a multiplier from 1 to 10")
+    return leverage
+
+
+def _round_lot(cell: str) -> int:
+    if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell):
+        raise ValueError("expected no point where it could mean either thousands or decimals")
+    shares = Decimal(_number(cell.replace(",", "") if re.fullmatch(r"\d+,000", cell) else cell))
+    if shares % 1 or not 1 <= shares <= 10_000:
+        raise ValueError("expected 1 to 10,000 whole shares")
+    return int(shares)
+
+
+_READERS: dict[str, Callable[[str], object]] = {
+    "symbol": _symbol,
+    "previous_close": _price,
+    "circuit_breaker": _flag,
+    "leverage": _leverage,
+    "round_lot": _round_lot,
+}
