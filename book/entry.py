@@ -60,6 +60,9 @@ def work(day: Day, security: Security, order: Order) -> None:
                     f"post only at {format_price(limit)} would remove liquidity (Rule 11.9(c)(6))"
                 )
                 cancel(day, order, Reason.WOULD_REMOVE, text)
+            else:
+                # It may post within someone's discretion without changing our best price.
+                security.discretion_against[-sign] = (0, 0)
     if order.leaves:
         dispose(day, security, order)
 

@@ -32,7 +32,8 @@ def reach(day: Day, security: Security, order: Order) -> int:
     away = security.sides[-order.sign].away
     if not away or (limit - away) * order.sign <= 0:
         return limit
-    if day.session != "regular" or instructions.iso:
+    # An ISO's sender has swept the quotes that stood on its arrival, and no later ones.
+    if day.session != "regular" or (instructions.iso and not order.ranked):
         return limit
     return limit if not order.is_market and security.is_crossed() else away
 

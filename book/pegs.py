@@ -1,5 +1,6 @@
 """Pegged orders take their price from the NBBO. They are never displayed, so never move it."""
 
+from . import sliding
 from .day import Day
 from .matching import match
 from .order import BUY, Order
@@ -33,6 +34,9 @@ def price(order: Order, bid: int, ask: int) -> int:
 
 
 def follow(day: Day, security: Security) -> None:
+    if security.away:
+        # First, or a peg could meet an order that is still ranked through the new away quote.
+        sliding.follow(day, security)
     (old_bid, old_ask), (bid, ask) = security.pegged_to, security.nbbo()
     if (bid, ask) == (old_bid, old_ask):
         return

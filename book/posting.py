@@ -37,7 +37,7 @@ def post(day: Day, security: Security, order: Order) -> None:
         unwilling = instructions.sliding == "cancel" or (
             overlap and instructions.sliding == "lock_only"
         )
-        if unwilling or not 0 < displayed <= MAX_PRICE:
+        if unwilling or not (hidden or 0 < displayed <= MAX_PRICE):
             text = (
                 f"{format_price(order.limit)} would {'cross' if overlap else 'lock'} the away "
                 f"quote of {format_price(away)}, and the order does not slide (Rule 11.9(c)(4))"
@@ -82,6 +82,8 @@ def _why_unfilled(day: Day, security: Security, order: Order) -> tuple[Reason, s
         text = f"fill or kill could not fill in full at {limit} or better"
     elif terms.instructions.min_quantity and not order.filled:
         text = f"the minimum of {terms.instructions.min_quantity} is not available at {limit}"
+    elif terms.instructions.balance == "A":
+        text = f"one pass found no more at {limit} or better (Rule 11.13(a)(2)(A))"
     elif order.is_market:
         text = f"no more liquidity within the market-order collar of {limit} (Rule 11.9(a)(2))"
     else:

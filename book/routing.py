@@ -38,7 +38,7 @@ def recycle(day: Day, security: Security, venue: str) -> None:
         if quote is None:
             continue
         unclaimed = quote.size
-        for order in sorted(ladder.recycling.values(), key=lambda order: -order.ranked * sign):
+        for order in sorted(ladder.recycling.values(), key=_priority):
             overlap = (order.ranked - quote.price) * sign
             if overlap > 0 or (overlap == 0 and order.terms.instructions.recycle == "locked"):
                 ladder.remove(order)
@@ -46,6 +46,10 @@ def recycle(day: Day, security: Security, venue: str) -> None:
                 _proceed(day, security, Trip(order, _recycled(day, security, order, venue)))
             if unclaimed <= 0:
                 break
+
+
+def _priority(order: Order) -> tuple[int, bool]:
+    return -order.ranked * order.sign, not order.displayed
 
 
 def _itinerary(day: Day, security: Security, order: Order) -> Waves:
@@ -57,17 +61,25 @@ def _itinerary(day: Day, security: Security, order: Order) -> Waves:
             cancel(day, order, Reason.NO_LIQUIDITY, text)
         return
     filled_before = order.filled
+
+    def marketable() -> bool:
+        quote = security.sides[-order.sign].away
+        within_limit = quote > 0 and (order.limit - quote) * order.sign >= 0
+        return within_limit or order.filled > filled_before
+
     if instructions.dark == "before_book":
         yield from _dark(day, security, order)
     match(day, security, order)
     if instructions.dark == "after_book" or instructions.routing == "dark_only":
+        last_look = _was_last_look(day, security, order)
         yield from _dark(day, security, order)
-        match(day, security, order)
+        if not (last_look and marketable()):
+            match(day, security, order)
     if instructions.routing == "destination":
         yield to_venue(day, security, order, instructions.destination)
         match(day, security, order)
     else:
-        yield from _lit(day, security, order, set(), marketable=order.filled > filled_before)
+        yield from _lit(day, security, order, set(), marketable())
 
 
 def _recycled(day: Day, security: Security, order: Order, venue: str) -> Waves:
@@ -75,6 +87,8 @@ def _recycled(day: Day, security: Security, order: Order, venue: str) -> Waves:
     routes = to_venue(day, security, order, venue)
     for routed in routes:
         routed.price = min(routed.price * order.sign, quote.price * order.sign) * order.sign
+        if order.terms.instructions.routing == "parallel_t":  # (a)(3)(D): displayed size only
+            routed.quantity = min(routed.quantity, quote.size)
     yield routes
     match(day, security, order)
     if order.terms.instructions.balance != "A":
@@ -96,13 +110,13 @@ def _lit(day: Day, security: Security, order: Order, spent: Spent, marketable: b
         return
     while routes := wave(day, security, order, option, spent):
         marketable = True
-        checked_at_limit = (reach(day, security, order) - order.limit) * order.sign >= 0
+        last_look = _was_last_look(day, security, order)
         price = routes[0].price
         while routes and routes[0].price == price:
             yield routes
             spent |= _unfilled(routes)
             routes = wave(day, security, order, option, spent) if option == "cycle" else []
-        if balance == "C" and checked_at_limit and price == order.limit:
+        if last_look and price == order.limit:
             break  # (C): the limit price has had its one look here, and has been routed
         match(day, security, order)
         if balance == "A":
@@ -113,6 +127,13 @@ def _lit(day: Day, security: Security, order: Order, spent: Spent, marketable: b
             "order does not post (Rule 11.13(a)(2)(C))"
         )
         cancel(day, order, Reason.NO_LIQUIDITY, text)
+
+
+def _was_last_look(day: Day, security: Security, order: Order) -> bool:
+    """(C) checks our book at the limit price only once, and the check just made went that far."""
+    if order.terms.instructions.balance != "C":
+        return False
+    return (reach(day, security, order) - order.limit) * order.sign >= 0
 
 
 def _unfilled(routes: list[Route]) -> Spent:
@@ -153,23 +174,30 @@ def _answer(day: Day, security: Security, trip: Trip, routed: Route) -> None:
         routed.filled += shares
         reduce(day, security, order, shares)
         trades.record(day, security, price, shares, routed.venue, (order, "routed"))
+    trip.outstanding -= 1
+    if trip.outstanding:
+        _report_return(day, order, routed)
+    else:
+        # A step of its own, so that pegs have followed the fills before the order looks again.
+        day.at(day.now, partial(_resume, day, security, trip, routed))
+
+
+def _report_return(day: Day, order: Order, routed: Route) -> None:
     unfilled = routed.quantity - routed.filled
     day.events.append(Returned(day.now, routed.symbol, order.copy(), routed.venue, unfilled))
-    trip.outstanding -= 1
-    if not trip.outstanding:
-        # A step of its own, so that pegs have followed the fills before the order looks again.
-        day.at(day.now, partial(_resume, day, security, trip))
 
 
-def _resume(day: Day, security: Security, trip: Trip) -> None:
+def _resume(day: Day, security: Security, trip: Trip, last: Route) -> None:
     order = trip.order
     if day.trips.pop(order.id, None) is None:
         return
+    # Posting has no event of its own, so this one tells all that follows the market to look.
+    _report_return(day, order, last)
     if trip.stop and order.leaves and not isinstance(trip.request, Cancel):
         cancel(day, order, *trip.stop)
     if trip.carry_out:
         trip.carry_out()
         trip.request = trip.carry_out = None
-    # A replace that was refused, or changed nothing that matters, leaves the trip to go on.
+    # A replace that was refused leaves the trip to go on.
     if order.leaves and not order.ranked and order.id not in day.trips:
         _proceed(day, security, trip)

@@ -3,7 +3,7 @@
 from itertools import takewhile
 
 from .day import Day
-from .ladder import Ladder
+from .ladder import HIDDEN, Ladder
 from .order import Order
 from .posting import announce_price, post
 from .security import Security
@@ -34,8 +34,9 @@ def _give_way(day: Day, security: Security, ladder: Ladder, away: int) -> None:
     for level in takewhile(lambda level: (level.price - away) * sign > 0, ladder.levels()):
         if not standing or ladder.slid:
             crossed += level.displayed.values()
-        for queue in level.undisplayed.values():
-            crossed += (order for order in queue.values() if not order.displayed)
+        # Reserve goes with its display, and pegs have prices of their own to go to.
+        if HIDDEN in level.undisplayed:
+            crossed += level.undisplayed[HIDDEN].values()
     for order in crossed:
         displayed, shown, tier = order.displayed, order.shown, order.tier
         if standing and displayed == order.ranked:

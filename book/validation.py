@@ -114,5 +114,7 @@ def _conflict(it: Instructions, time_in_force: TimeInForce, buys: bool, priced: 
          "a peg offset needs a primary or market peg"),
         (it.peg_offset and (it.peg_offset > 0) == buys,
          "a peg offset cannot be aggressive: it is negative on a buy and positive on a sell"),
+        (it.mtp and not it.mtp.identifier,
+         "match trade prevention needs an identifier at the level chosen (Rule 11.9(f))"),
     )  # fmt: skip
     return next((text for found, text in conflicts if found), "")
