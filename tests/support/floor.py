@@ -73,6 +73,15 @@ class Floor:
         )
         return self.do(c.SetAwayBook(AwayBook(venue, symbol, *sides)))
 
+    def venue(self, name, **changes):
+        return self.do(c.SetVenue(replace(self.day.venues[name], **changes)))
+
+    def routes(self):
+        """Each routed order so far: venue, price, shares sent, shares filled."""
+        return [
+            (it.venue, format_price(it.price), it.quantity, it.filled) for it in self.day.routes
+        ]
+
     def print(self, price, symbol="ABC"):
         return self.do(c.PrintSale(symbol, parse_price(price), 100))
 

@@ -1,0 +1,59 @@
+"""Half an hour of Nasdaq's order flow in AAPL, from LOBSTER's sample, sent through the book."""
+
+import csv
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+from roost.book import commands as c
+from roost.book.hours import SECOND
+from roost.book.instructions import BOOK_ONLY
+from roost.book.order import REPLAYER
+from roost.book.setup import Listing
+
+from support.floor import Floor
+
+MESSAGES = Path(__file__).parents[3] / "shared" / "data" / "lobster_aapl_messages.csv"
+ADD, REDUCE, DELETE, EXECUTE = "1234"
+
+
+@pytest.mark.skipif(not MESSAGES.exists(), reason="LOBSTER's sample is not in ../shared/data")
+def test_the_book_rebuilds_the_recorded_market():
+    floor = Floor("09:30")
+    floor.do(c.ListSymbol(Listing("AAPL", 5_850_000)))
+    security, live = floor.day.securities["AAPL"], floor.day.blotter(REPLAYER).live
+    names = {}  # each recorded id's latest client id
+    seen, said = Counter(), Counter()
+    rows = csv.reader(MESSAGES.read_text().splitlines())
+    for number, (time, kind, recorded, size, price, sign) in enumerate(rows):
+        if kind not in (ADD, REDUCE, DELETE, EXECUTE):
+            continue
+        name, new_name = names.get(recorded), str(number)
+        if kind == ADD:
+            names[recorded] = new_name
+            side = "buy" if sign == "1" else "sell"
+            terms = (new_name, "AAPL", side, int(size), int(price))
+            command = c.NewOrder(REPLAYER, *terms, instructions=BOOK_ONLY)
+        elif name not in live:
+            seen["unknown"] += 1
+            continue
+        elif kind == REDUCE:
+            names[recorded] = new_name
+            command = c.Replace(REPLAYER, new_name, name, live[name].quantity - int(size))
+        elif kind == DELETE:
+            command = c.Cancel(REPLAYER, new_name, name)
+        else:
+            ladder = security.sides[int(sign)]
+            head, _, _ = next(ladder.interest(ladder.best))
+            seen["at the head"] += head is live[name]
+            command = c.RecordedFill(REPLAYER, name, int(size))
+        events = floor.exchange.apply(command, int(float(time) * SECOND))
+        said.update(type(event).__name__ for event in events)
+
+    assert seen == {"unknown": 54, "at the head": 2048}
+    assert said["Filled"] == 2067  # so no recorded order traded on arrival
+    assert set(said) == {"Accepted", "Replaced", "Cancelled", "Filled"}
+    assert len(live) == 298
+    bids, asks = floor.depth("AAPL")
+    assert (bids[0][0], asks[0][0]) == ("585.90", "586.13")

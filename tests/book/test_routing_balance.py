@@ -1,0 +1,171 @@
+"""Rule 11.13(a)(2): what becomes of the shares that routing did not fill, and RECYCLE."""
+
+import pytest
+
+from support.floor import Floor
+
+FIRST_PASS = [
+    "b accepted",
+    "b routed 500 at 10.00 to ARCA",
+    "b filled 100 at 10.00 on ARCA",
+    "b back 400 from ARCA",
+    "b filled 100 at 10.01",
+    "s filled 100 at 10.01",
+]
+SECOND_PASS = [
+    "b routed 300 at 10.01 to INET",
+    "b filled 100 at 10.01 on INET",
+    "b back 200 from INET",
+]
+
+
+@pytest.fixture
+def two_levels():
+    floor = Floor()
+    floor.quote("ARCA", asks=[("10.00", 100)])
+    floor.quote("INET", asks=[("10.01", 100)])
+    floor.sell("s", 100, "10.01")
+    return floor
+
+
+@pytest.mark.parametrize(
+    ("balance", "tif", "then", "bids"),
+    [
+        ("A", "day", ["b repriced, ranked 10.01, shown 10.00"], [("10.00", 300)]),
+        ("B", "day", SECOND_PASS, [("10.01", 200)]),
+        ("C", "day", [*SECOND_PASS, "b cancelled N"], []),
+        ("A", "ioc", ["b cancelled N"], []),
+        ("B", "ioc", [*SECOND_PASS, "b cancelled N"], []),
+    ],
+)
+def test_the_three_balances(two_levels, balance, tif, then, bids):
+    assert two_levels.buy("b", 500, "10.01", tif, balance=balance) == FIRST_PASS + then
+    assert two_levels.depth() == (bids, [])
+
+
+def test_a_market_order_that_stops_after_one_pass_does_not_blame_the_collar(two_levels):
+    said = two_levels.buy("b", 500, balance="A")
+    assert said == ["b accepted", "b collared at 10.50", *FIRST_PASS[1:], "b cancelled N"]
+    assert "11.13(a)(2)(A)" in two_levels.events[-1].text
+
+
+@pytest.mark.parametrize(
+    ("balance", "then"),
+    [("B", ["b filled 200 at 10.01", "late filled 200 at 10.01"]), ("C", ["b cancelled N"])],
+)
+def test_balance_c_takes_no_second_look_at_the_limit_price(two_levels, balance, then):
+    two_levels.venue("INET", delay_ms=1000)
+    two_levels.buy("b", 500, "10.01", balance=balance)
+    two_levels.sell("late", 200, "10.01")
+    assert two_levels.wait(1) == SECOND_PASS[1:] + then
+
+
+@pytest.mark.parametrize(
+    ("balance", "then"),
+    [
+        ("B", ["b filled 100 at 10.00", "late filled 100 at 10.00"]),
+        ("C", ["b routed 100 at 10.00 to ARCA", "b filled 100 at 10.00 on ARCA"]),
+    ],
+)
+def test_nor_does_balance_c_look_again_after_the_dark_venues(two_levels, balance, then):
+    two_levels.venue("DRK2", delay_ms=1000)
+    two_levels.buy("b", 100, "10.00", balance=balance, dark="after_book")
+    two_levels.sell("late", 100, "10.00")
+    assert two_levels.wait(1) == ["b back 100 from DRK2", *then]
+
+
+def test_balance_c_posts_an_order_that_was_never_marketable(two_levels):
+    assert two_levels.buy("b", 100, "9.99", balance="C") == ["b accepted"]
+    assert two_levels.depth()[0] == [("9.99", 100)]
+
+
+def test_balance_c_cancels_what_our_book_alone_left():
+    floor = Floor()
+    floor.sell("s", 100, "10.00")
+    assert floor.buy("b", 300, "10.00", balance="C") == [
+        "b accepted",
+        "b filled 100 at 10.00",
+        "s filled 100 at 10.00",
+        "b cancelled N",
+    ]
+
+
+def test_one_pass_of_cycle_visits_every_venue_at_the_price(two_levels):
+    two_levels.quote("NYSE", asks=[("10.00", 100)])
+    two_levels.buy("b", 500, "10.01", routing="cycle", balance="A")
+    assert two_levels.routes() == [("ARCA", "10.00", 500, 100), ("NYSE", "10.00", 400, 100)]
+
+
+@pytest.mark.parametrize("routing", ["cycle", "parallel_d", "parallel_2d", "parallel_t"])
+@pytest.mark.parametrize(
+    ("recycle", "offer", "routed"),
+    [
+        ("none", "9.99", False),
+        ("locked", "10.01", False),
+        ("locked", "10.00", True),
+        ("locked", "9.99", True),
+        ("crossed", "10.00", False),
+        ("crossed", "9.99", True),
+    ],
+)
+def test_when_recycle_routes_a_posted_order(routing, recycle, offer, routed):
+    floor = Floor()
+    floor.buy("b", 300, "10.00", routing=routing, recycle=recycle)
+    trip = [
+        f"b routed 300 at {offer} to NYSE",
+        f"b filled 100 at {offer} on NYSE",
+        "b back 200 from NYSE",
+    ]
+    if routing == "parallel_t":  # (a)(3)(D): only for displayed size
+        trip = [f"b routed 100 at {offer} to NYSE", trip[1]]
+    assert floor.quote("NYSE", asks=[(offer, 100)]) == (trip if routed else [])
+    assert floor.depth() == ([("10.00", 200 if routed else 300)], [])
+
+
+def test_recycle_sends_only_as_many_orders_as_the_quote_could_fill_best_first():
+    floor = Floor()
+    floor.sell("worse", 100, "10.01", recycle="locked")
+    floor.sell("hidden", 100, "10.00", recycle="locked", hidden=True)
+    floor.sell("best", 100, "10.00", recycle="locked")
+    assert floor.quote("ARCA", bids=[("10.01", 100)]) == [
+        "best routed 100 at 10.01 to ARCA",
+        "hidden repriced, ranked 10.01",
+        "best filled 100 at 10.01 on ARCA",
+    ]
+
+
+def test_a_recycled_order_returns_to_the_back_of_the_queue():
+    floor = Floor()
+    floor.buy("b", 200, "10.00", recycle="locked")
+    floor.buy("other", 100, "10.00")
+    floor.quote("ARCA", asks=[("10.00", 100)])
+    assert floor.sell("s", 100, "10.00") == [
+        "s accepted",
+        "s filled 100 at 10.00",
+        "other filled 100 at 10.00",
+    ]
+
+
+def test_recycle_waits_for_a_protected_quotation():
+    floor = Floor()
+    floor.buy("b", 100, "10.00", recycle="locked")
+    floor.venue("ARCA", accessible=False)
+    assert floor.quote("DRK1", asks=[("10.00", 100)]) == []
+    assert floor.quote("INET", asks=[("10.00", 99)]) == []
+    assert floor.quote("ARCA", asks=[("10.00", 100)]) == []
+    assert floor.venue("ARCA", accessible=True) == [
+        "b routed 100 at 10.00 to ARCA",
+        "b filled 100 at 10.00 on ARCA",
+    ]
+
+
+def test_recycle_ends_against_a_venue_that_never_fills():
+    floor = Floor()
+    floor.venue("ARCA", behaviour="never_fills")
+    floor.buy("b", 100, "10.00", recycle="locked")
+    assert floor.quote("ARCA", asks=[("10.00", 100)]) == [
+        "b routed 100 at 10.00 to ARCA",
+        "b back 100 from ARCA",
+        "b repriced, ranked 10.00, shown 9.99",
+    ]
+    assert floor.wait(60) == []

@@ -1,0 +1,183 @@
+"""Holds a Floor to the rules in regular hours, working out the market for itself."""
+
+from collections import Counter
+
+from roost.book import events as e
+from roost.book import matching
+
+ROUND_LOT = 100
+
+
+def beyond(price, bound, sign):
+    """Whether a buyer (sign 1) or a seller limited to `bound` would refuse the price."""
+    return bool(bound) and (price - bound) * sign > 0
+
+
+def best(prices, sign):
+    return max((price * sign for price in prices if price), default=0) * sign
+
+
+class Auditor:
+    def __init__(self, floor, symbol, monkeypatch):
+        self.floor, self.day = floor, floor.day
+        self.security = floor.day.securities[symbol]
+        self.collars = {}
+        self.filled = Counter()
+        self.shown_at = {}
+        self.seen = Counter()
+        # One command can move the market many times, so note it as each match begins.
+        self.markets = {}
+        plan = matching.plan
+
+        def noting(day, security, order):
+            away = {sign: self.away(sign) for sign in (1, -1)}
+            bid, ask = self.nbbo()
+            self.markets[len(day.events)] = (away, bid > ask > 0, not order.ranked)
+            return plan(day, security, order)
+
+        monkeypatch.setattr(matching, "plan", noting)
+
+    def away(self, sign):
+        prices = [
+            level.price
+            for name, book in self.security.away.items()
+            if self.day.venues[name].accessible and not self.day.venues[name].dark
+            for level in (book.bids if sign == 1 else book.asks)
+            if level.size >= ROUND_LOT
+        ]
+        return best(prices, sign)
+
+    def displayed(self, sign):
+        sizes = Counter()
+        for order in self.day.open_orders():
+            if order.sign == sign and order.shown:
+                sizes[order.displayed] += order.shown
+        return sizes
+
+    def quote(self, sign):
+        return best((at for at, size in self.displayed(sign).items() if size >= ROUND_LOT), sign)
+
+    def nbbo(self):
+        return tuple(best((self.quote(sign), self.away(sign)), sign) for sign in (1, -1))
+
+    def apply(self, command, now):
+        self.markets.clear()
+        self.floor.now = now
+        self.floor.do(command)
+        events, market, quotes_moved = self.floor.events, None, False
+        for position, event in enumerate(events):
+            market = self.markets.get(position, market)
+            self.seen[type(event).__name__] += 1
+            quotes_moved |= isinstance(event, e.Quoted)
+            if isinstance(event, e.Collared):
+                self._note_collar(event)
+            elif isinstance(event, e.Routed):
+                self._check_route(event)
+            elif isinstance(event, e.Filled):
+                self._check_fill(event)
+                if event.liquidity == "removed":
+                    self._check_trade(event, events[position + 1], *market)
+        self._check_orders(quotes_moved)
+        self._check_book()
+        return events
+
+    def _note_collar(self, event):
+        assert event.order.id not in self.collars, "a collar is fixed once"
+        width = max(5000, event.reference // 20)
+        self.collars[event.order.id] = max(event.reference + width * event.order.sign, 1)
+
+    def _limit(self, order):
+        return self.collars[order.id] if order.is_market else order.terms.price
+
+    def _check_route(self, event):
+        order = event.order
+        assert order.terms.instructions.routing not in ("book_only", "post_only")
+        assert not beyond(event.price, self._limit(order), order.sign)
+        away = sum(
+            it.quantity for it in self.day.routes if it.order_id == order.id and not it.returned
+        )
+        assert 0 < event.quantity <= order.leaves
+        assert away <= self.day.orders[order.id].leaves, "more shares are away than are open"
+
+    def _check_fill(self, event):
+        order = event.order
+        self.filled[order.id] += event.quantity
+        assert event.quantity > 0
+        assert self.filled[order.id] == order.filled <= order.quantity - order.leaves, "overfill"
+        stretch = order.terms.instructions.discretion * order.sign
+        assert not beyond(event.price - stretch, self._limit(order), order.sign), "past its limit"
+
+    def _check_trade(self, taker, maker, away, crossed, arriving):
+        assert (maker.trade_id, maker.price) == (taker.trade_id, taker.price)
+        assert (maker.quantity, maker.order.sign) == (taker.quantity, -taker.order.sign)
+        new, old = taker.order.terms.instructions, maker.order.terms.instructions
+        assert new.routing != "post_only"
+        if new.mtp and old.mtp:
+            groups = {new.mtp.group, old.mtp.group} - {""}
+            same = (new.mtp.level, new.mtp.identifier) == (old.mtp.level, old.mtp.identifier)
+            assert not same or len(groups) == 2, "MTP forbids this trade"
+        for order in (taker.order, maker.order):
+            swept = order is taker.order and new.iso and arriving
+            if not swept and (order.is_market or not crossed):
+                assert not beyond(taker.price, away[-order.sign], order.sign), "trade-through"
+
+    def _check_orders(self, quotes_moved):
+        away = {sign: self.away(sign) for sign in (1, -1)}
+        nbbo = dict(zip((1, -1), self.nbbo(), strict=True))
+        orders = self.day.open_orders()
+        for order in orders:
+            terms, sign = order.terms, order.sign
+            how = terms.instructions
+            assert order.leaves > 0
+            if order.id in self.day.trips:
+                assert not order.ranked
+                continue
+            assert terms.time_in_force not in ("ioc", "fok")
+            assert not order.is_market
+            if how.peg:
+                assert order.ranked == _peg_price(order, nbbo[sign], nbbo[-sign]), "a stale peg"
+                continue
+            assert order.ranked, "an open order is neither on the book nor away"
+            assert not beyond(order.ranked, terms.price, sign)
+            if how.hidden:
+                assert not order.shown
+                assert not beyond(order.ranked, away[-sign], sign)
+                continue
+            full = min(how.max_floor or order.leaves, order.leaves)
+            assert min(full, ROUND_LOT) <= order.shown <= full
+            if not quotes_moved and self.shown_at.get(order.id) != order.displayed:
+                locks = away[-sign] and not beyond(away[-sign], order.displayed, sign)
+                assert not locks, "displayed locking or crossing an away quote"
+        self.shown_at = {order.id: order.displayed for order in orders}
+
+    def _check_book(self):
+        orders = [order for order in self.day.open_orders() if order.ranked]
+        assert self.security.nbbo() == self.nbbo()
+        for sign, ladder in self.security.sides.items():
+            ours = [order for order in orders if order.sign == sign]
+            assert dict(ladder.depth()) == self.displayed(sign)
+            assert ladder.best == best((order.ranked for order in ours), sign)
+            queued = Counter()
+            for order, shares, _ in ladder.interest(1 if sign == 1 else 10**10):
+                queued[order.id] += shares
+            assert queued == {order.id: order.leaves for order in ours}
+        # Only an order that is waiting for its minimum quantity may have others rest across it.
+        firm = [order for order in orders if not order.terms.instructions.min_quantity]
+        bid, ask = (best((it.ranked for it in firm if it.sign == sign), sign) for sign in (1, -1))
+        assert not bid >= ask > 0, "our book is locked or crossed"
+
+
+def _peg_price(order, near, far):
+    how, sign = order.terms.instructions, order.sign
+    if how.peg == "midpoint":
+        if not (near and far) or beyond(near, far, sign):
+            return 0
+        price = (near + far + (sign == -1)) // 2
+    else:
+        followed = near if how.peg == "primary" else far
+        if not followed:
+            return 0
+        price = followed + how.peg_offset
+        while price > 10_000 and price % 100:
+            price -= sign
+    return best((price, order.terms.price, far), -sign)
