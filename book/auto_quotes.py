@@ -10,6 +10,7 @@ from .events import Cancelled
 from .ids import format_id
 from .instructions import BOOK_ONLY
 from .lifecycle import cancel
+from .matching import plan
 from .obligations import Band, band, is_due
 from .order import BUY, SELL, Order
 from .prices import MAX_PRICE, format_percent, format_price, round_passive
@@ -51,7 +52,13 @@ def follow(day: Day, security: Security, quotes: list[AutoQuote]) -> None:
             quote.withdraw(day, f"exchange-entered quote re-entered: {why} (Rule 11.8(e))")
     for quote in quotes:
         if quote.wanted and quote.order is None:
-            _enter(day, security, quote, _price(references[quote.sign], quote.sign, percent))
+            # One that trades on entry moves the market for the next.
+            _enter(
+                day,
+                security,
+                quote,
+                _price(_reference(security, quotes, quote.sign), quote.sign, percent),
+            )
 
 
 def _reference(security: Security, quotes: list[AutoQuote], sign: int) -> int:
@@ -92,12 +99,15 @@ def _enter(day: Day, security: Security, quote: AutoQuote, price: int) -> None:
     maker, order_id = quote.registration, day.last_id + 1
     side = "buy" if quote.sign == BUY else "sell"
     client_id, size = f"AQ{format_id(order_id)}", security.listing.round_lot
-    enter(
-        day,
-        NewOrder(
-            maker.port, client_id, maker.symbol, side, size, price, "day", maker.mpid, BOOK_ONLY
-        ),
+    terms = NewOrder(
+        maker.port, client_id, maker.symbol, side, size, price, "day", maker.mpid, BOOK_ONLY
     )
+    # In a crossed market, or a few ticks above zero, it could trade with another of these
+    # quotes. Both would be re-entered, perhaps for ever, so it waits for the market to move.
+    steps = plan(day, security, Order(order_id, terms, quote.sign, price, size, size))
+    if any(step.resting.id in day.exchange_entered for step in steps):
+        return
+    enter(day, terms)
     quote.order = day.orders.get(order_id)
     if quote.order is None or quote.order.cancelled:
         quote.order, quote.wanted = None, False  # it cannot rest, and would fail again at once

@@ -18,7 +18,8 @@ def levels(day: Day) -> list[int]:
     steps = (
         day.index.monthly_average * level.percent / 100 / rule.rounding for level in rule.levels
     )
-    return [int(step.to_integral_value(ROUND_HALF_UP)) * rule.rounding for step in steps]
+    # A level of no points would halt a market that had not moved.
+    return [max(int(step.to_integral_value(ROUND_HALF_UP)), 1) * rule.rounding for step in steps]
 
 
 def set_index(day: Day, command: SetIndex) -> None:
@@ -45,7 +46,11 @@ def read_index(day: Day, command: ReadIndex) -> None:
         f"all trading is halted {period}: the DJIA fell {fall:f} points, reaching "
         f"Level {reached} (Rule {level.paragraph})"
     )
-    halts.stop(day, None, Stoppage("halted", text, regulatory=True, until=until))
+    stoppage = Stoppage("halted", text, regulatory=True, until=until)
+    if day.stoppage and not day.stoppage.regulatory:
+        text += "; the operator's halt also stands, until the operator ends it"
+        stoppage = Stoppage("halted", text, regulatory=False)
+    halts.stop(day, None, stoppage)
 
 
 def _check(value: Decimal) -> None:

@@ -9,10 +9,10 @@ from .hours import MINUTE
 from .order import BUY, SELL
 from .prices import DOLLAR, format_percent, format_price, percent_of
 from .reasons import NotAllowed
-from .records import Execution, Finding, Review, Sale, Trade
+from .records import Execution, Finding, Review, Trade
 from .security import Security
 
-Named = tuple[Trade, Execution]
+LAST_SALE = "the last sale"
 
 
 def examine(day: Day, review: Review, judgement: Judgement) -> tuple[list[Finding], bool]:
@@ -25,10 +25,15 @@ def examine(day: Day, review: Review, judgement: Judgement) -> tuple[list[Findin
     _check_judgement(day, review, judgement, trades, max(involved.values(), default=0))
 
     findings = _large_event(day, large, judgement) if large else {}
+    large_ids = {trade.id for trade in large}
     first_of_order: dict[int, Trade] = {}
     for trade, execution in named:
         first = first_of_order.setdefault(execution.order.id, trade)
-        if trade.id in findings or trade.sale.busted or trade.settled:
+        # Where both sides of a trade complain, it is enough that one of them is right.
+        earlier = findings.get(trade.id)
+        if earlier and (earlier.erroneous or trade.id in large_ids):
+            continue
+        if trade.sale.busted or trade.settled:
             continue
         if trade.trigger:
             findings[trade.id] = _in_pause(day, trade, execution)
@@ -39,6 +44,12 @@ def examine(day: Day, review: Review, judgement: Judgement) -> tuple[list[Findin
             findings[trade.id] = _ordinary(
                 day, trade, execution, first, complaint, count, judgement
             )
+    if (
+        findings
+        and judgement.guideline is not None
+        and all(finding.guideline != judgement.guideline for finding in findings.values())
+    ):
+        raise NotAllowed("Rule 11.17(f) allows a lower guideline, not a higher one")
     final = bool(large) or judgement.joint or judgement.final  # (e)(2)
     return [findings[trade_id] for trade_id in sorted(findings)], final
 
@@ -53,6 +64,15 @@ def guideline(day: Day, trade: Trade, reference: int) -> Decimal:
     return row.regular if trade.regular_hours else row.extended
 
 
+def reference_before(security: Security, position: int) -> tuple[int, str]:
+    """The Reference Price for a place on the tape, and what it is."""
+    sale = security.last_sale(before=position)
+    if sale and sale.quantity:
+        return sale.price, LAST_SALE
+    # On an earlier day's tape, a sale of no shares stands for that day's previous close.
+    return sale.price if sale else security.listing.previous_close, "the previous close"
+
+
 def _ordinary(
     day: Day,
     trade: Trade,
@@ -63,19 +83,19 @@ def _ordinary(
     judgement: Judgement,
 ) -> Finding:
     security = day.securities[trade.symbol]
-    reference, source = _reference(security, security.last_sale(before=first.position))
+    reference, source = reference_before(security, first.position)
     paragraph = "(c)(1)"
     if judgement.reference_price:
         reference, source = judgement.reference_price, "the official's Reference Price"
-    if source != "the last sale":
+    if source != LAST_SALE:
         paragraph = "(c)(1)(C)"
     multi_stock = day.rules.clearly_erroneous.multi_stock
-    if judgement.guideline is not None:
-        percent, paragraph = judgement.guideline, "(f)"
-    elif securities >= multi_stock.securities:
+    if securities >= multi_stock.securities:
         percent = multi_stock.percent
     else:
         percent = guideline(day, trade, reference)
+    if judgement.guideline is not None and judgement.guideline < percent:
+        percent, paragraph = judgement.guideline, "(f)"
     if judgement.factors:
         paragraph = "(c)(3)"
     return _finding(trade, execution, reference, source, percent, paragraph, complaint, judgement)
@@ -85,24 +105,32 @@ def _large_event(day: Day, filed: list[Trade], judgement: Judgement) -> dict[int
     """(c)(2): every trade 30% away in the review period, filed or not, in either direction."""
     times = [trade.sale.time for trade in filed]
     start, end = judgement.period or (min(times), max(times))
+    if judgement.reference_time is not None and judgement.reference_time > min(start, *times):
+        raise NotAllowed("the reference time must precede the review period (Rule 11.17(c)(2))")
+    # Unless the official chooses, the period opens with the first trade filed. Trades in the
+    # same instant but before it stay outside, which matters on a clock that stands still.
+    first_id = 0 if judgement.period else min(trade.id for trade in filed)
     percent = day.rules.clearly_erroneous.large_multi_stock.percent
-    filed_ids = {trade.id for trade in filed}
+    by_symbol: dict[str, dict[int, Trade]] = {}
+    for trade in filed:
+        by_symbol.setdefault(trade.symbol, {})[trade.id] = trade
     findings: dict[int, Finding] = {}
-    for symbol, first in {trade.symbol: trade for trade in reversed(filed)}.items():
+    for symbol, named in by_symbol.items():
         security = day.securities[symbol]
-        in_period = [
-            trade
+        in_period = named | {
+            trade.id: trade
             for trade in security.trades
-            if start <= trade.sale.time <= end or trade.id in filed_ids
-        ]
-        before = in_period[0].position if judgement.period else first.position
+            if start <= trade.sale.time <= end and trade.id >= first_id and not trade.settled
+        }
+        before = min(trade.position for trade in in_period.values())
         if judgement.reference_time is not None:
-            before = bisect_right(security.tape, judgement.reference_time, key=lambda s: s.time)
-        reference, source = _reference(security, security.last_sale(before))
-        for trade in in_period:
+            time = judgement.reference_time
+            before = bisect_right(security.tape, time, hi=before, key=lambda sale: sale.time)
+        reference, source = reference_before(security, before)
+        for trade in in_period.values():
             if not (trade.sale.busted or trade.settled or trade.trigger):
                 found = _finding(trade, trade.executions[0], reference, source, percent, "(c)(2)")
-                if found.erroneous or trade.id in filed_ids:
+                if found.erroneous or trade.id in named:
                     findings[trade.id] = found
     return findings
 
@@ -113,12 +141,6 @@ def _in_pause(day: Day, trade: Trade, execution: Execution) -> Finding:
     reference, direction = trade.trigger.price, BUY if trade.trigger.direction == "up" else SELL
     source, percent = "the Trading Pause Trigger Price", guideline(day, trade, reference)
     return _finding(trade, execution, reference, source, percent, "(c)(4)", direction)
-
-
-def _reference(security: Security, last_sale: Sale | None) -> tuple[int, str]:
-    if last_sale:
-        return last_sale.price, "the last sale"
-    return security.listing.previous_close, "the previous close"
 
 
 def _finding(
@@ -196,9 +218,6 @@ def _check_judgement(
          "only a system malfunction allows a lower guideline (Rule 11.17(f))"),
         (judgement.guideline is not None and (paused or large),
          "a pause, and an event in twenty or more securities, keep their own guidelines"),
-        (judgement.guideline is not None and any(
-            judgement.guideline > guideline(day, trade, 1) for trade in trades),
-         "Rule 11.17(f) allows a lower guideline, not a higher one"),
         (judgement.final and not malfunction,
          "only a ruling on a system malfunction can be declared final (Rule 11.17(e)(2))"),
     )  # fmt: skip

@@ -20,17 +20,23 @@ from .security import Security
 from .settling import Settler
 from .setup import MAX_PRIMARY_DELAY_SECONDS, MAX_SYMBOLS, SYMBOL_PATTERN, AwayBook
 
+MAX_ROUND_LOT = 10_000
+MAX_LEVERAGE = 10
+
 
 class Exchange:
     def __init__(self, opening: Opening) -> None:
         setup = opening.setup
         self.day = day = Day(setup, opening.date, opening.time, opening.first_id)
         self.makers = Makers()
+        self._trading = opening.trading
         self._settler = Settler(day, self.makers)
         self._handlers = self._build_handlers()
         overnight.take_over(day, opening)
         if opening.trading:
             self._schedule()
+            if day.now >= day.open:
+                overnight.forget_yesterday(day)
         for book in setup.away_books:
             away.set_book(day, book)
         for registration in setup.market_makers:
@@ -44,6 +50,8 @@ class Exchange:
     @property
     def next_timer(self) -> int:
         """When something will next happen by itself; midnight if nothing will."""
+        if self.day.events:  # timers fired before a refused command, and their events wait
+            return self.day.now
         return min(self.day.timers[0][0], MIDNIGHT) if self.day.timers else MIDNIGHT
 
     def apply(self, command: c.Command, now: int) -> list[Event]:
@@ -72,7 +80,7 @@ class Exchange:
 
     def hand_over(self, date: datetime.date, trading: bool = True) -> Opening:
         """The next day's opening. The clock must have reached midnight."""
-        return overnight.hand_over(self.day, self.makers, date, trading)
+        return overnight.hand_over(self.day, self.makers, self._trading, date, trading)
 
     def _fire_timers(self, until: int) -> None:
         day = self.day
@@ -114,6 +122,7 @@ class Exchange:
             text = f"expired at the end of the trading day, {hours.after_hours_end:%H:%M}"
             for order in day.open_orders():
                 cancel_when_back(day, order, Reason.EXPIRED, text)
+            overnight.close_appeals(day)
 
     def _build_handlers(self) -> dict[type, Callable[[Day, Any], None]]:
         return {
@@ -154,8 +163,10 @@ class Exchange:
         if not re.fullmatch(SYMBOL_PATTERN, listing.symbol):
             raise Invalid(f"{listing.symbol!r} is not a symbol: 1 to 8 capitals, digits or dots")
         trades.check_price(listing.previous_close)
-        if listing.round_lot < 1 or not listing.leverage.is_finite() or listing.leverage < 1:
-            raise Invalid("the round lot and the leverage must be 1 or more")
+        if not 1 <= listing.round_lot <= MAX_ROUND_LOT:
+            raise Invalid(f"a round lot is 1 to {MAX_ROUND_LOT:,} shares")
+        if not (listing.leverage.is_finite() and 1 <= listing.leverage <= MAX_LEVERAGE):
+            raise Invalid(f"the leverage is a multiplier from 1 to {MAX_LEVERAGE}")
         if listing.symbol in day.securities:
             raise NotAllowed(f"{listing.symbol} is already listed")
         if len(day.securities) >= MAX_SYMBOLS:
@@ -194,7 +205,5 @@ def _clear_symbol(day: Day, command: c.ClearSymbol) -> None:
     for venue in list(security.away):
         away.set_book(day, AwayBook(venue, command.symbol))
     security.cleared_at = security.reopened_at = len(security.tape)
-    if security.stoppage:
-        halts.end(day, security, security.stoppage)
-    else:
-        day.events.append(StatusChanged(day.now, command.symbol, day.status(security), text))
+    security.stoppage = None
+    day.events.append(StatusChanged(day.now, command.symbol, day.status(security), text))

@@ -1,5 +1,6 @@
 """Rule 11.8: who makes markets in what."""
 
+import re
 from collections.abc import Iterator
 
 from . import auto_quotes
@@ -10,9 +11,11 @@ from .events import Cancelled, MakerChanged, OrderEvent
 from .hours import format_time, since_midnight
 from .obligations import Obligation
 from .order import BUY, SELL
-from .reasons import NotAllowed, NotFound
+from .reasons import Invalid, NotAllowed, NotFound
 from .security import Security
 from .setup import Registration
+
+_NAME = re.compile(r"[!-~]{1,32}")
 
 
 class Maker:
@@ -44,8 +47,12 @@ class Makers:
     def register(self, day: Day, command: RegisterMaker) -> None:
         registration = command.registration
         symbol, mpid = day.security(registration.symbol).symbol, registration.mpid
+        if not (_NAME.fullmatch(mpid) and _NAME.fullmatch(registration.port)):
+            raise Invalid("a market maker needs an MPID and a port, each of 1 to 32 characters")
         maker = self.by_symbol.setdefault(symbol, {}).setdefault(mpid, Maker(registration, day.now))
         maker.registration, maker.registered = registration, True
+        for quote in maker.quotes:
+            quote.registration = registration
         if registration.standing_request:
             maker.start_quoting()
         for order in day.open_orders(symbol):

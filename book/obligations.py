@@ -49,8 +49,13 @@ class _Side:
         self.entered: dict[int, int] = {}  # the price of each one found inside the band
         self.fresh: list[Order] = []  # changed since the last check
         self.quote: Order | None = None  # the interest identified as meeting the obligation
+        self.filled = 0  # the quote's executed shares at the last check
         self.lapse: Lapse | None = None
         self.searched: tuple[int, Band] | None = None  # the market in which none was found
+
+    def forget(self, order_id: int) -> None:
+        self.orders.pop(order_id, None)
+        self.entered.pop(order_id, None)
 
 
 class Obligation:
@@ -71,6 +76,8 @@ class Obligation:
         """Keep up with one of the maker's own orders."""
         if order := day.orders.get(event.order.id):
             self.track(order)
+        else:
+            self._sides[event.order.sign].forget(event.order.id)
 
     def track(self, order: Order) -> None:
         side = self._sides[order.sign]
@@ -78,8 +85,7 @@ class Obligation:
             side.orders[order.id] = order
             side.fresh.append(order)
         else:
-            side.orders.pop(order.id, None)
-            side.entered.pop(order.id, None)
+            side.forget(order.id)
 
     def check(self, day: Day, security: Security, registered: bool = True) -> None:
         self._owed, self._met = self.times(day.now)
@@ -88,6 +94,7 @@ class Obligation:
         for side in self._sides.values():
             cause = self._shortfall(day, security, side) if self._owing else ""
             side.fresh.clear()
+            side.filled = side.quote.filled if side.quote else 0
             if cause:
                 self._meeting = False
                 if side.lapse is None:
@@ -103,37 +110,45 @@ class Obligation:
         name = "bid" if side.sign == BUY else "offer"
         if not side.orders and side.quote is None:
             return f"no {name} entered"
-        reference = security.sides[side.sign].national_best() or security.last_price()
-        percent, round_lot = band(day, security), security.listing.round_lot
+        ladder, percent = security.sides[side.sign], band(day, security)
+        best, round_lot = ladder.national_best(), security.listing.round_lot
+
+        def within(order: Order, reference: int, limit: Decimal) -> bool:
+            return (reference - order.displayed) * side.sign * 100 <= limit * reference
 
         def qualifies(order: Order) -> bool:
             """(d)(2)(A), (B): entered within the one percentage, and still within the other."""
             if order.shown < round_lot:
                 return False
-            distance = (reference - order.displayed) * side.sign * 100
-            if distance <= percent.designated * reference:
-                side.entered[order.id] = order.terms.price
-                return True
-            kept = side.entered.get(order.id) == order.terms.price
-            return kept and distance <= percent.defined_limit * reference
+            kept = side.entered.pop(order.id, None) == order.terms.price
+            if not (kept and within(order, best, percent.defined_limit)):
+                # The "then current" NBB or NBO is the one that the order found on arrival.
+                # Otherwise a stub quote in an empty market would vouch for itself.
+                found = ladder.national_best(without={order.displayed: order.shown})
+                if not within(order, found or security.last_price(), percent.designated):
+                    if order.displayed == best:
+                        side.searched = None  # its yardstick can move while `best` does not
+                    return False
+            side.entered[order.id] = order.terms.price
+            return True
 
-        fresh = [order for order in side.fresh if qualifies(order)]
         lost = side.quote
+        repriced = lost is not None and side.entered.get(lost.id) != lost.terms.price
+        moved, side.searched = side.searched != (best, percent), (best, percent)
+        fresh = [order for order in side.fresh if qualifies(order)]
         if lost and qualifies(lost):
             return ""
-        others = side.orders.values() if lost or side.searched != (reference, percent) else fresh
-        side.quote = next(filter(qualifies, others), None)
-        side.searched = (reference, percent)
+        side.quote = next(filter(qualifies, side.orders.values() if lost or moved else fresh), None)
         if side.quote:
             return ""
         if lost is None:
-            return f"no round-lot {name} within the Designated Percentage of " + format_percent(
-                percent.designated
-            )
+            designated = format_percent(percent.designated)
+            return f"no round-lot {name} within the Designated Percentage of {designated}"
         if lost.cancelled:
             return f"{name} cancelled"
         if lost.shown < round_lot:
-            return f"{name} executed" if lost.filled else f"{name} reduced below a round lot"
-        if side.entered.pop(lost.id, None) != lost.terms.price:
+            executed = lost.filled > side.filled
+            return f"{name} executed" if executed else f"{name} reduced below a round lot"
+        if repriced:
             return f"{name} repriced beyond the Designated Percentage"
         return f"{name} beyond the Defined Limit of {format_percent(percent.defined_limit)}"

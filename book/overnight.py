@@ -1,16 +1,19 @@
 """What one trading day hands to the next. Everything else ends with the day."""
 
 import datetime
+from bisect import bisect_left
 
 from msgspec import Struct
 from msgspec.structs import replace
 
+from .commands import DecideAppeal
 from .day import Day
 from .hours import MIDNIGHT
 from .makers import Makers
 from .order import Order
 from .records import Review, Sale, Trade
-from .reviews import await_ruling
+from .reviews import await_ruling, covered, decide_appeal, is_overnight
+from .security import Security
 from .setup import Setup
 
 UNDECIDED = ("pending", "appealed")
@@ -26,14 +29,17 @@ class Opening(Struct, frozen=True, omit_defaults=True):
     first_id: int = 1
     halted: tuple[str, ...] = ()  # by the operator; "" is the whole market
     # Rule 11.17 lets a trade be reviewed until the next open. Times here are before midnight,
-    # so they are negative.
+    # so they are negative. A sale of no shares stands for that day's previous close.
     tapes: dict[str, list[Sale]] = {}
     trades: tuple[Trade, ...] = ()
     reviews: tuple[Review, ...] = ()
     last_review_id: int = 0
 
 
-def hand_over(day: Day, makers: Makers, date: datetime.date, trading: bool) -> Opening:
+def hand_over(
+    day: Day, makers: Makers, traded: bool, date: datetime.date, trading: bool
+) -> Opening:
+    """A day that `traded` passes on only its own trades. Any other passes on what it was given."""
     securities = day.securities.values()
     setup = Setup(
         day.rules,
@@ -47,7 +53,12 @@ def hand_over(day: Day, makers: Makers, date: datetime.date, trading: bool) -> O
     )
     stoppages = {"": day.stoppage} | {it.symbol: it.stoppage for it in securities}
     halted = tuple(symbol for symbol, stop in stoppages.items() if stop and not stop.regulatory)
-    tapes, trades = _reviewable(day)
+    tapes: dict[str, list[Sale]] = {}
+    trades: list[Trade] = []
+    for security in securities:
+        if security.trades:
+            tapes[security.symbol], kept = _reviewable(security, traded)
+            trades += kept
     reviews = tuple(
         replace(
             review,
@@ -60,10 +71,11 @@ def hand_over(day: Day, makers: Makers, date: datetime.date, trading: bool) -> O
             ),
         )
         for review in day.reviews.values()
+        if not (traded and is_overnight(day, review))
     )
     first_id, last_review_id = day.last_id + 1, day.last_review_id
     return Opening(
-        setup, date, 0, trading, first_id, halted, tapes, trades, reviews, last_review_id
+        setup, date, 0, trading, first_id, halted, tapes, tuple(trades), reviews, last_review_id
     )
 
 
@@ -90,16 +102,15 @@ def take_over(day: Day, opening: Opening) -> None:
 
 
 def forget_yesterday(day: Day) -> None:
-    """At the open, yesterday's trades are final, unless the CEE Panel has yet to rule."""
+    """At the open, yesterday's trades are final, but for a review that is still alive."""
     day.reviews = {
         review.id: review
         for review in day.reviews.values()
-        if review.filed >= 0 or review.status in UNDECIDED or (review.decided or -1) >= 0
+        if review.status in UNDECIDED
+        or (review.filed if review.decided is None else review.decided) >= 0
     }
     disputed = {
-        day.executions[exec_id].id
-        for review in day.reviews.values()
-        for exec_id in (*review.exec_ids, *(finding.exec_id for finding in review.findings))
+        day.executions[exec_id].id for review in day.reviews.values() for exec_id in covered(review)
     }
     day.executions = {
         exec_id: trade
@@ -107,26 +118,34 @@ def forget_yesterday(day: Day) -> None:
         if trade.sale.time >= 0 or trade.id in disputed
     }
     for security in day.securities.values():
-        security.trades = [trade for trade in security.trades if trade.id in day.executions]
+        security.trades = [trade for trade in security.trades if trade.sale.time >= 0]
 
 
-def _reviewable(day: Day) -> tuple[dict[str, list[Sale]], tuple[Trade, ...]]:
-    tapes: dict[str, list[Sale]] = {}
-    trades: list[Trade] = []
-    for security in day.securities.values():
-        if not security.trades:
-            continue
-        # The tape is kept from the sale before the first trade to the last trade.
-        first = security.trades[0].position
-        while first and security.tape[first - 1].busted:
-            first -= 1
-        first = max(first - 1, 0)
-        kept = security.tape[first : security.trades[-1].position + 1]
-        tape = tapes[security.symbol] = [replace(sale, time=sale.time - MIDNIGHT) for sale in kept]
-        for trade in security.trades:
-            position = trade.position - first
-            trades.append(replace(trade, sale=tape[position], position=position))
-    return tapes, tuple(trades)
+def close_appeals(day: Day) -> None:
+    """A ruling stands if the CEE Panel has not spoken by the end of the next trading day."""
+    for review in day.reviews.values():
+        if review.status == "appealed" and is_overnight(day, review):
+            decide_appeal(day, DecideAppeal(review.id, overturn=False))
+
+
+def _reviewable(security: Security, traded: bool) -> tuple[list[Sale], list[Trade]]:
+    """A symbol's tape and trades, as the next day sees them."""
+    tape, close = security.tape, security.listing.previous_close
+    today = bisect_left(tape, 0, key=lambda sale: sale.time)
+    first = today if traded else 0
+    # Tomorrow's previous close is another price, so mark each place where today's was in force.
+    kept = [Sale(0, close, 0, "")] if traded else []
+    moved: dict[int, int] = {}
+    for position, sale in enumerate(tape[first:], first):
+        moved[position] = len(kept)
+        kept.append(sale)
+        if today <= position == security.cleared_at - 1:
+            kept.append(Sale(sale.time, close, 0, ""))
+    kept = [replace(sale, time=sale.time - MIDNIGHT) for sale in kept]
+    return kept, [
+        replace(trade, sale=kept[moved[trade.position]], position=moved[trade.position])
+        for trade in security.trades
+    ]
 
 
 def _current(day: Day, exec_ids: tuple[int, ...]) -> tuple[int, ...]:

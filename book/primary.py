@@ -1,5 +1,6 @@
 """An emulated primary listing market, which issues the pauses that Rule 11.18(d) answers."""
 
+from bisect import bisect_left
 from collections import deque
 from functools import partial
 
@@ -13,17 +14,27 @@ from .security import Security
 class Primary:
     """Watches one Circuit Breaker Security's tape."""
 
-    def __init__(self, day: Day, security: Security) -> None:
+    def __init__(self, security: Security) -> None:
         self._security = security
         self._read = len(security.tape)
+        self._reopened_at = security.reopened_at
         self._paused_until = 0
         # The window's highest and lowest sales, and those in line to succeed them.
         self._highs: deque[Sale] = deque()
         self._lows: deque[Sale] = deque()
-        self.reread(day)
+        self._stale = True
+
+    def doubt(self) -> None:
+        """A bust or a correction has changed which sales count."""
+        self._stale = True
 
     def watch(self, day: Day) -> None:
         tape, rule = self._security.tape, day.rules.pauses
+        if self._reopened_at != self._security.reopened_at:
+            self._reopened_at, self._paused_until = self._security.reopened_at, 0
+            self._stale = True
+        if self._stale:
+            self._reread(day)
         while self._read < len(tape):
             position, sale = self._read, tape[self._read]
             self._read += 1
@@ -36,18 +47,16 @@ class Primary:
             else:
                 self._remember(sale)
 
-    def reread(self, day: Day) -> None:
-        """A bust, a correction or a reopening has changed which sales count."""
+    def _reread(self, day: Day) -> None:
+        self._stale = False
         self._highs.clear()
         self._lows.clear()
         start = max(day.now - day.rules.pauses.window_minutes * MINUTE, self._paused_until)
-        for sale in self._security.tape[self._security.reopened_at : self._read]:
-            if sale.time >= start and not sale.busted:
+        tape = self._security.tape
+        first = bisect_left(tape, start, self._security.reopened_at, key=lambda sale: sale.time)
+        for sale in tape[first : self._read]:
+            if not sale.busted:
                 self._remember(sale)
-
-    def reopen(self, day: Day) -> None:
-        self._paused_until = 0
-        self.reread(day)
 
     def _remember(self, sale: Sale) -> None:
         for extremes, sign in ((self._highs, 1), (self._lows, -1)):
@@ -75,6 +84,7 @@ class Primary:
         day.at(arrival, partial(self._deliver, day, trigger, position, self._paused_until))
 
     def _deliver(self, day: Day, trigger: Trigger, position: int, resumes: int) -> None:
-        if position >= self._security.reopened_at and self._security.stoppage is None:
+        paused = self._security.stoppage and self._security.stoppage.status == "paused"
+        if position >= self._security.reopened_at and not paused:
             stoppage = halts.pause(day, self._security, trigger, position)
             day.at(max(resumes, day.now), partial(halts.end, day, self._security, stoppage))

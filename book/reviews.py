@@ -1,6 +1,6 @@
 """Rule 11.17(e) to (g): filing for review, ruling, withdrawing and appealing."""
 
-from itertools import takewhile
+from bisect import bisect_left
 
 from . import trades
 from .commands import (
@@ -14,9 +14,9 @@ from .commands import (
     WithdrawReview,
 )
 from .day import Day
-from .erroneous import examine
+from .erroneous import examine, reference_before
 from .events import Reviewed
-from .hours import MINUTE, format_time
+from .hours import MIDNIGHT, MINUTE, format_time
 from .ids import format_id
 from .prices import percent_of
 from .reasons import Invalid, NotAllowed, NotFound
@@ -24,6 +24,8 @@ from .records import Finding, Review, ReviewStatus, Trigger
 from .security import Security
 
 MAX_FILING = 10_000
+MAX_FACTORS = 1_000
+EARLIEST = -366 * MIDNIGHT
 
 
 def file(day: Day, command: FileReview) -> None:
@@ -39,8 +41,7 @@ def file(day: Day, command: FileReview) -> None:
     }
     rule = day.rules.clearly_erroneous
     for exec_id in exec_ids:
-        trade, _ = day.execution(exec_id)
-        trades.check_amendable(trade)
+        trade, _ = trades.amendable(day, exec_id)
         if trade.id in pending:
             raise NotAllowed(f"{format_id(exec_id)} is already in review {pending[trade.id]}")
         deadline = trade.sale.time + rule.filing_minutes * MINUTE
@@ -67,11 +68,22 @@ def await_ruling(day: Day, review: Review) -> None:
             try:
                 ruling = examine(day, review, review.judgement)
             except NotAllowed:  # a pause since the filing has ruled the judgement out
-                ruling = examine(day, review, Judgement())
+                review.judgement = Judgement()
+                ruling = examine(day, review, review.judgement)
             _rule(day, review, *ruling)
 
     due = review.filed + day.rules.clearly_erroneous.ruling_minutes * MINUTE
-    day.at(min(due, day.open) if review.filed < 0 else due, rule_by_default)
+    day.at(min(due, day.open) if is_overnight(day, review) else due, rule_by_default)
+
+
+def is_overnight(day: Day, review: Review) -> bool:
+    """Whether it covers a trade of an earlier day."""
+    return any(day.executions[exec_id].sale.time < 0 for exec_id in covered(review))
+
+
+def covered(review: Review) -> tuple[int, ...]:
+    """A ruling in twenty or more securities reaches trades that were not filed."""
+    return review.exec_ids + tuple(finding.exec_id for finding in review.findings)
 
 
 def decide(day: Day, command: DecideReview) -> None:
@@ -114,7 +126,9 @@ def decide_appeal(day: Day, command: DecideAppeal) -> None:
     busts = [finding for finding in review.findings if finding.erroneous]
     for finding in busts or review.findings:
         trade = day.executions[finding.exec_id]
-        if command.overturn and not trade.settled and trade.sale.busted == finding.erroneous:
+        if trade.settled or trade.sale.busted != finding.erroneous:
+            continue  # a later ruling has dealt with it, and has an appeal of its own
+        if command.overturn:
             amend = trades.reinstate if finding.erroneous else trades.bust
             amend(day, trade, text)
         trade.settled = True
@@ -123,22 +137,24 @@ def decide_appeal(day: Day, command: DecideAppeal) -> None:
 def after_pause(day: Day, security: Security, trigger: Trigger, since: int | None) -> None:
     """(c)(4): review, unasked, the trigger trade and all up to the pause taking effect.
 
-    `since` is the trigger's place on the tape. A message from outside does not say, so the
-    review then looks back over the primary market's rolling five minutes.
+    `since` is the trigger's place on the tape. A message from outside does not say, so it is
+    then the first sale to reach the trigger price in the primary market's rolling five minutes.
     """
-    start = day.now - day.rules.pauses.window_minutes * MINUTE if since is None else 0
-    first = security.reopened_at if since is None else since
-    recent = takewhile(
-        lambda trade: trade.position >= first and trade.sale.time >= start,
-        reversed(security.trades),
-    )
-    sign = 1 if trigger.direction == "up" else -1
+    tape, sign = security.tape, 1 if trigger.direction == "up" else -1
+    if since is None:
+        start = day.now - day.rules.pauses.window_minutes * MINUTE
+        first = bisect_left(tape, start, security.reopened_at, key=lambda sale: sale.time)
+        reaching = (
+            position
+            for position, sale in enumerate(tape[first:], first)
+            if not sale.busted and (sale.price - trigger.price) * sign >= 0
+        )
+        since = next(reaching, len(tape))
     exec_ids: list[int] = []
-    for trade in reversed(list(recent)):
-        beyond = (trade.sale.price - trigger.price) * sign
-        if exec_ids or beyond >= 0 or since is not None:
-            trade.trigger = trigger
-        if beyond > 0 and not (trade.sale.busted or trade.settled):
+    for trade in security.trades[bisect_left(security.trades, since, key=lambda t: t.position) :]:
+        trade.trigger = trigger
+        beyond = (trade.sale.price - trigger.price) * sign > 0
+        if beyond and not (trade.sale.busted or trade.settled):
             exec_ids.append(trade.id)
     if exec_ids:
         review = Review(day.last_review_id + 1, day.now, "pause", tuple(exec_ids), Judgement())
@@ -148,11 +164,9 @@ def after_pause(day: Day, security: Security, trigger: Trigger, since: int | Non
 
 def bust(day: Day, command: BustTrade) -> None:
     """The operator's bust needs no guideline, but is recorded like any other ruling."""
-    trade, execution = day.execution(command.exec_id)
-    trades.check_amendable(trade)
+    trade, execution = trades.amendable(day, command.exec_id)
     security, price = day.securities[trade.symbol], trade.sale.price
-    before = security.last_sale(before=trade.position)
-    reference = before.price if before else security.listing.previous_close
+    reference, _ = reference_before(security, trade.position)
     distance, text = percent_of(abs(price - reference), reference), "busted by the operator"
     finding = Finding(execution.id, trade.symbol, price, reference, distance, None, "", True, text)
     review = Review(day.last_review_id + 1, day.now, "operator", (execution.id,), Judgement())
@@ -161,7 +175,7 @@ def bust(day: Day, command: BustTrade) -> None:
 
 
 def correct(day: Day, command: CorrectTrade) -> None:
-    trades.correct(day, day.execution(command.exec_id)[0], command.price)
+    trades.correct(day, trades.amendable(day, command.exec_id)[0], command.price)
 
 
 def _in_period(day: Day, command: FileReview) -> tuple[int, ...]:
@@ -171,7 +185,8 @@ def _in_period(day: Day, command: FileReview) -> tuple[int, ...]:
     start, end = command.judgement.period
     found = {
         trade.id
-        for trade in day.executions.values()
+        for security in day.securities.values()
+        for trade in security.trades
         if start <= trade.sale.time <= end and not (trade.sale.busted or trade.settled)
     }
     if not found:
@@ -185,6 +200,11 @@ def _check_figures(judgement: Judgement) -> None:
     guideline = judgement.guideline
     if guideline is not None and not (guideline.is_finite() and guideline >= 0):
         raise Invalid(f"a guideline is a percentage of 0 or more, not {guideline}")
+    if len(judgement.factors) > MAX_FACTORS:
+        raise Invalid(f"the factors take at most {MAX_FACTORS:,} characters")
+    times = (*(judgement.period or ()), judgement.reference_time or 0)
+    if not all(EARLIEST <= time <= MIDNIGHT for time in times):
+        raise Invalid("a review's times are today's, or negative for an earlier day")
     if judgement.period and judgement.period[0] > judgement.period[1]:
         raise Invalid("the review period ends before it starts")
 
@@ -205,9 +225,11 @@ def _rule(day: Day, review: Review, findings: list[Finding], final: bool) -> Non
     review.findings, review.final, review.decided = tuple(findings), final, day.now
     _announce(day, review, "decided")
     for finding in findings:
+        trade = day.executions[finding.exec_id]
+        trade.settled = final  # or filing again would get round the ban on appeals
         if finding.erroneous:
             prefix = "clearly erroneous: " if finding.paragraph else ""
-            trades.bust(day, day.executions[finding.exec_id], prefix + finding.text)
+            trades.bust(day, trade, prefix + finding.text)
 
 
 def _announce(day: Day, review: Review, status: ReviewStatus) -> None:

@@ -51,7 +51,7 @@ class Settler:
             return
         for symbol, security in day.securities.items():
             if security.listing.circuit_breaker and symbol not in self._primaries:
-                self._primaries[symbol] = Primary(day, security)
+                self._primaries[symbol] = Primary(security)
                 day.watched.add(symbol)
 
     def _watched(self) -> dict[str, Security]:
@@ -59,13 +59,10 @@ class Settler:
         return {symbol: day.securities[symbol] for symbol in sorted(day.watched) if symbol}
 
     def _notice(self, event: Event) -> None:
-        primary = self._primaries.get(event.symbol)
         if isinstance(event, OrderEvent):
             self._makers.notice(self._day, event)
-            if primary and isinstance(event, TradeAmended):
-                primary.reread(self._day)
-        elif primary and isinstance(event, StatusChanged) and event.status == "open":
-            primary.reopen(self._day)
+            if isinstance(event, TradeAmended) and event.symbol in self._primaries:
+                self._primaries[event.symbol].doubt()
 
     def _follow(self, security: Security) -> None:
         day = self._day

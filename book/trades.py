@@ -1,5 +1,9 @@
 """Booking a trade, and amending it afterwards."""
 
+from bisect import bisect_left
+
+from msgspec.structs import replace
+
 from .commands import PrintSale, RecordedFill
 from .day import Day
 from .events import Busted, Corrected, Filled, Printed, Reinstated, TradeAmended
@@ -11,6 +15,8 @@ from .reasons import Invalid, NotAllowed, NotFound
 from .records import Execution, Liquidity, Sale, Trade
 from .security import Security
 from .setup import OUR_VENUE
+
+MAX_ID = 36**16
 
 
 def record(
@@ -60,7 +66,8 @@ def print_sale(day: Day, command: PrintSale) -> None:
 
 
 def recorded_fill(day: Day, command: RecordedFill) -> None:
-    order = day.blotter(command.port).live.get(command.client_id)
+    blotter = day.blotters.get(command.port)
+    order = blotter.live.get(command.client_id) if blotter else None
     if order is None or not order.ranked:
         raise NotFound(f"order {command.client_id} is not resting")
     if command.quantity <= 0:
@@ -76,17 +83,30 @@ def check_price(price: int) -> None:
         raise Invalid(f"a price is 0.0001 to {format_price(MAX_PRICE)}, not {format_price(price)}")
 
 
-def check_amendable(trade: Trade) -> None:
+def amendable(day: Day, exec_id: int) -> tuple[Trade, Execution]:
+    """The trade and the side that an ExecID names, if it is still open to change."""
+    if not 0 <= exec_id < MAX_ID:
+        raise Invalid("an ExecID is 1 to 16 letters or digits")
+    trade, execution = day.execution(exec_id)
     if trade.sale.busted:
         raise NotAllowed(f"trade {format_id(trade.id)} is already busted")
     if trade.settled:
-        raise NotAllowed(f"the CEE Panel's ruling on trade {format_id(trade.id)} is final")
+        raise NotAllowed(f"the ruling on trade {format_id(trade.id)} is final (Rule 11.17(e)(2))")
+    # After the open, an earlier day's trade is remembered only for the review that it is in.
+    reviewable = day.securities[trade.symbol].trades
+    if not reviewable or trade.position < reviewable[0].position:
+        raise NotAllowed(
+            f"too late: trade {format_id(trade.id)} could be reviewed only until the open that "
+            "followed it (Rule 11.17(g))"
+        )
+    return trade, execution
 
 
 def bust(day: Day, trade: Trade, text: str) -> None:
     sale = trade.sale
     sale.busted = True
     _amend(day, trade, -sale.quantity, -sale.quantity * sale.price, Busted, text)
+    _restate_close(day, trade)
 
 
 def reinstate(day: Day, trade: Trade, text: str) -> None:
@@ -98,10 +118,10 @@ def reinstate(day: Day, trade: Trade, text: str) -> None:
         execution.id = day.next_id()
         day.executions[execution.id] = trade
     _amend(day, trade, sale.quantity, sale.quantity * sale.price, Reinstated, text)
+    _restate_close(day, trade)
 
 
 def correct(day: Day, trade: Trade, price: int) -> None:
-    check_amendable(trade)
     check_price(price)
     sale = trade.sale
     if price == sale.price:
@@ -109,6 +129,17 @@ def correct(day: Day, trade: Trade, price: int) -> None:
     text = f"price corrected from {format_price(sale.price)} to {format_price(price)}"
     _amend(day, trade, 0, sale.quantity * (price - sale.price), Corrected, text, price)
     sale.price = price
+    _restate_close(day, trade)
+
+
+def _restate_close(day: Day, trade: Trade) -> None:
+    """The previous close is an earlier day's last sale, so amending that day can move it."""
+    if trade.sale.time < 0:
+        security = day.securities[trade.symbol]
+        today = bisect_left(security.tape, 0, key=lambda sale: sale.time)
+        earlier = (security.tape[position] for position in reversed(range(today)))
+        close = next(sale.price for sale in earlier if not sale.busted)
+        security.listing = replace(security.listing, previous_close=close)
 
 
 def _amend(

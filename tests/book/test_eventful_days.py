@@ -1,0 +1,190 @@
+"""Seeded days of trading mixed with halts, reviews and market makers."""
+
+import datetime
+import random
+from collections import Counter
+from decimal import Decimal
+
+import pytest
+from msgspec.structs import replace
+
+from roost.book import commands as c
+from roost.book import events as e
+from roost.book.exchange import Exchange
+from roost.book.hours import HOUR, MIDNIGHT, MINUTE, SECOND
+from roost.book.instructions import BOOK_ONLY, PLAIN
+from roost.book.overnight import Opening
+from roost.book.prices import round_passive
+from roost.book.reasons import NotAllowed
+from roost.book.settling import Settler
+from roost.book.setup import AwayBook, AwayLevel, Listing, Policy, Registration, Venue
+
+from support.floor import DATE, DEFAULT
+from support.market import stored
+
+CLOSES = {"XYZ": 500_000, "ABC": 10_000, "TINY": 6, "T01": 200_000, "T02": 200_000}
+MPIDS = {"FIRM1": "ONEA", "FIRM2": "TWOA", "MM1": "MMKR"}
+STYLES = (
+    PLAIN,
+    PLAIN,
+    BOOK_ONLY,
+    replace(PLAIN, max_floor=100),
+    replace(PLAIN, recycle="locked"),
+    replace(BOOK_ONLY, hidden=True),
+    replace(BOOK_ONLY, peg="market"),
+    replace(BOOK_ONLY, peg="midpoint"),
+    replace(BOOK_ONLY, discretion=100),
+)
+RULES = DEFAULT.rulebook
+SETUP = replace(
+    DEFAULT,
+    listings=tuple(Listing(name, close, name != "ABC") for name, close in CLOSES.items()),
+    # Small enough for five symbols to make both kinds of multi-stock event.
+    rulebook=replace(
+        RULES,
+        clearly_erroneous=replace(
+            RULES.clearly_erroneous,
+            multi_stock=replace(RULES.clearly_erroneous.multi_stock, securities=2),
+            large_multi_stock=replace(RULES.clearly_erroneous.large_multi_stock, securities=3),
+        ),
+    ),
+)
+STEPS = 500  # a day
+MAX_EVENTS = 5_000  # from one command
+
+
+def any_command(rng, day):
+    symbol, port = rng.choice(list(CLOSES)), rng.choice(list(MPIDS))
+
+    def price():
+        return round_passive(max(CLOSES[symbol] * rng.randint(85, 115) // 100, 1), 1)
+
+    def chance(odds=0.5):
+        return rng.random() < odds
+
+    def exec_id():
+        return rng.choice(list(day.executions)[-20:] or [0])
+
+    if chance(0.55):
+        side, size = rng.choice(("buy", "sell")), rng.choice((30, 100, 300))
+        limit, name = 0 if chance(0.1) else price(), f"O{day.last_id}"
+        return c.NewOrder(
+            port, name, symbol, side, size, limit, "gtx", MPIDS[port], rng.choice(STYLES)
+        )
+    review, live = day.last_review_id - rng.randrange(3), day.blotters.get(port)
+    name = rng.choice(list(live.live) if live and live.live else ["none"])
+    judgement = rng.choice(
+        (
+            *(c.Judgement(),) * 4,
+            c.Judgement(reference_price=price()),
+            c.Judgement(factors="news", erroneous=chance()),
+            c.Judgement(guideline=Decimal(1), final=chance()),
+            c.Judgement(period=(day.now - rng.choice((HOUR, MIDNIGHT)), day.now)),
+            c.Judgement(reference_time=day.now - HOUR),
+        )
+    )
+    exec_ids = tuple(exec_id() for _ in range(rng.randrange(4)))
+    levels = [(AwayLevel(price(), 100),) if chance() else () for _ in range(2)]
+    return rng.choice(
+        (
+            *(
+                c.FileReview(exec_ids, it, judgement)
+                for it in ("complaint", "officer", "malfunction")
+            ),
+            c.DecideReview(review, judgement),
+            c.WithdrawReview(review, rng.choice(("buyer", "seller"))),
+            *(c.AppealReview(review), c.DecideAppeal(review, chance())) * 2,
+            c.BustTrade(exec_id()),
+            c.CorrectTrade(exec_id(), price()),
+            c.Cancel(port, f"C{day.last_id}", name),
+            c.Replace(port, f"R{day.last_id}", name, rng.choice((50, 400))),
+            c.PrintSale(symbol, price(), 100),
+            c.SetAwayBook(AwayBook(rng.choice(("ARCA", "INET")), symbol, *levels)),
+            c.SetVenue(Venue("ARCA", delay_ms=rng.choice((0, 30_000)))),
+            c.Pause(symbol, price(), rng.choice(("up", "down"))),
+            c.Halt("" if chance(0.05) else symbol) if chance(0.3) else c.Resume(),
+            *(c.Resume(symbol),) * 2,
+            c.ReadIndex(day.index.previous_close - (1_100 if chance(0.1) else 0)),
+            c.SetPolicy(Policy(chance(), chance(0.1), chance(), rng.choice((0, 60)))),
+            c.RegisterMaker(Registration(MPIDS[port], symbol, port, chance())),
+            c.WithdrawMaker(MPIDS[port], symbol),
+            c.RequestAutoQuotes(MPIDS[port], symbol, chance()),
+            c.ClearSymbol(symbol) if chance(0.2) else c.Tick(),
+        )
+    )
+
+
+def reported(events):
+    """Shares and cash by port and symbol, from nothing but what members are told."""
+    position = Counter()
+    for event in events:
+        match event:
+            case e.Filled() | e.Reinstated():
+                shares, value = event.quantity, event.quantity * event.price
+            case e.Busted():
+                shares, value = -event.quantity, -event.quantity * event.price
+            case e.Corrected():
+                shares, value = 0, event.quantity * (event.corrected_price - event.price)
+            case _:
+                continue
+        position[event.order.terms.port, event.symbol, "shares"] += event.order.sign * shares
+        position[event.order.terms.port, event.symbol, "value"] += event.order.sign * value
+    return position
+
+
+def standing(trades):
+    position = Counter()
+    for trade in trades:
+        for side in () if trade.sale.busted else trade.executions:
+            port, shares = side.order.terms.port, side.order.sign * trade.sale.quantity
+            position[port, trade.symbol, "shares"] += shares
+            position[port, trade.symbol, "value"] += shares * trade.sale.price
+    return position
+
+
+def tomorrow(exchange, trading):
+    return exchange.hand_over(exchange.day.date + datetime.timedelta(1), trading)
+
+
+@pytest.fixture(autouse=True)
+def settling_ends(monkeypatch):
+    """Fail, where a market that never came to rest would hang."""
+    follow = Settler._follow
+
+    def bounded(self, security):
+        assert len(self._day.events) < MAX_EVENTS
+        follow(self, security)
+
+    monkeypatch.setattr(Settler, "_follow", bounded)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_reports_add_up_and_the_journal_replays(seed):
+    rng = random.Random(seed)
+    exchange, replica = Exchange(Opening(SETUP, DATE)), Exchange(Opening(SETUP, DATE))
+    kinds = set()
+    for trading_tomorrow in (True, False, True, True):
+        day, now = exchange.day, 8 * HOUR
+        carried = [it for security in day.securities.values() for it in security.trades]
+        events, expected = [], standing(carried)
+        for step in range(STEPS + 1):
+            now += rng.choice((0, 0, 0, SECOND, 20 * SECOND, 6 * MINUTE))
+            command = any_command(rng, day)
+            if step == STEPS or now >= MIDNIGHT:
+                command, now = c.Tick(), MIDNIGHT - 1
+            try:
+                latest = exchange.apply(command, now)
+            except NotAllowed:
+                continue  # and so, like the journal, the replica never sees it
+            assert replica.apply(command, now) == latest
+            events += latest
+            for order in day.open_orders():
+                stopped = day.status(day.securities[order.terms.symbol]) != "open"
+                assert not stopped or order.id in day.trips
+        today = [it for security in day.securities.values() for it in security.trades]
+        expected.update(reported(events))
+        assert expected == standing(carried + [it for it in today if it.sale.time >= 0])
+        kinds |= set(map(type, events))
+        exchange = Exchange(tomorrow(exchange, trading_tomorrow))
+        replica = Exchange(stored(tomorrow(replica, trading_tomorrow)))
+    assert {e.Filled, e.Busted, e.Corrected, e.StatusChanged} <= kinds
