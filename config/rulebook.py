@@ -1,6 +1,7 @@
 """Reading a rulebook file. What it leaves out keeps the filed value."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from datetime import time
 from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
@@ -14,6 +15,7 @@ from .errors import ConfigError
 from .typed import Mismatch, Table, convert, read_toml
 
 FILED = Path(__file__).parent / "defaults" / "rulebook.toml"
+MAX_FIGURE = 1_000_000
 
 
 def read_rulebook(path: Path = FILED) -> Rulebook:
@@ -37,28 +39,57 @@ def _overlay(base: Table, changes: Table) -> Table:
 
 
 def _check(rulebook: Rulebook) -> None:
-    for key, number in _numbers(rulebook, ""):
-        if not number.is_finite() or number < 0:
-            raise Mismatch(key, f"expected 0 or more, not {number}")
-    if any(earlier >= later for earlier, later in pairwise(astuple(rulebook.hours))):
-        raise Mismatch(
-            "hours", "expected pre_opening, open, close and after_hours_end in that order"
-        )
-    if rulebook.hours.after_hours_end.hour >= 23:
-        raise Mismatch("hours.after_hours_end", "expected a time before 23:00:00")
-    if any(a.percent >= b.percent for a, b in pairwise(rulebook.circuit_breakers.levels)):
-        raise Mismatch("circuit_breakers.levels", "expected each deeper than the one before")
-    makers = rulebook.market_makers
-    if makers.designated_points <= makers.defined_limit_points:
-        raise Mismatch("market_makers.designated_points", "expected more than defined_limit_points")
+    for key, value in _leaves(rulebook, ""):
+        if isinstance(value, Decimal) and not (value.is_finite() and 0 <= value <= MAX_FIGURE):
+            raise Mismatch(key, f"expected 0 to {MAX_FIGURE:,}, not {value}")
+        if isinstance(value, time) and value.tzinfo:
+            raise Mismatch(key, "expected an Eastern time with no zone, such as 09:30:00")
+    for key, met, expected in _conditions(rulebook):
+        if not met:
+            raise Mismatch(key, f"expected {expected}")
 
 
-def _numbers(value: object, key: str) -> Iterator[tuple[str, Decimal]]:
-    if isinstance(value, Decimal):
-        yield key.lstrip("."), value
-    elif isinstance(value, Struct):
+def _conditions(rulebook: Rulebook) -> Iterator[tuple[str, bool, str]]:
+    """What no single key can tell: the key to blame, whether all is well, and what would be."""
+    hours, levels, pauses = rulebook.hours, rulebook.circuit_breakers.levels, rulebook.pauses
+    erroneous, makers = rulebook.clearly_erroneous, rulebook.market_makers
+    yield from (
+        ("hours", _rising(astuple(hours)),
+         "pre_opening, open, close and after_hours_end in that order"),
+        ("hours.after_hours_end", hours.after_hours_end.hour < 23, "a time before 23:00:00"),
+        ("circuit_breakers.levels", _rising([0, *(level.percent for level in levels)]),
+         "each deeper than the one before, and the first above 0"),
+        ("pauses.end", pauses.start < pauses.end, "a time after start"),
+        ("clearly_erroneous.guidelines", _rising(sorted(row.over for row in erroneous.guidelines)),
+         "each row to be over a different price"),
+        ("clearly_erroneous.large_multi_stock.securities",
+         erroneous.large_multi_stock.securities > erroneous.multi_stock.securities,
+         "more than multi_stock.securities"),
+        ("market_makers.designated_points", makers.designated_points > makers.defined_limit_points,
+         "more than defined_limit_points"),
+    )  # fmt: skip
+    for number, level in enumerate(levels, 1):
+        in_order = _rising(window.before for window in level.windows)
+        yield f"circuit_breakers.levels[{number}].windows", in_order, "the earliest first"
+    for key, trigger in (
+        ("pauses.trigger_percent", pauses.trigger_percent),
+        ("market_makers.trigger_outside_pause_hours", makers.trigger_outside_pause_hours),
+        ("market_makers.trigger_without_pauses", makers.trigger_without_pauses),
+    ):
+        expected = "more than market_makers.designated_points, and less than 100"
+        yield key, makers.designated_points < trigger < 100, expected
+
+
+def _rising(values: Iterable[Any]) -> bool:
+    return all(earlier < later for earlier, later in pairwise(values))
+
+
+def _leaves(value: object, key: str) -> Iterator[tuple[str, object]]:
+    if isinstance(value, Struct):
         for name, item in asdict(value).items():
-            yield from _numbers(item, f"{key}.{name}")
+            yield from _leaves(item, f"{key}.{name}")
     elif isinstance(value, tuple):
         for position, item in enumerate(cast(tuple[Any, ...], value), 1):
-            yield from _numbers(item, f"{key}[{position}]")
+            yield from _leaves(item, f"{key}[{position}]")
+    else:
+        yield key.lstrip("."), value

@@ -9,6 +9,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from ..book.exchange import MAX_LEVERAGE, MAX_ROUND_LOT
 from ..book.prices import MAX_PRICE, format_price, parse_price
 from ..book.setup import MAX_SYMBOLS, SYMBOL_PATTERN, Listing
 from .errors import ConfigError
@@ -17,15 +18,21 @@ from .text import read_text
 _REQUIRED = ("symbol", "previous_close")
 _YES = ("yes", "y", "true", "t", "1", "x")
 _NO = ("no", "n", "false", "f", "0")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+_POINT_OR_THOUSANDS = re.compile(r"\D*[1-9]\d{0,2}\.\d{3}\D*")
+_DECIMAL_COMMA = re.compile(r",\d+[^\d.]*$")
+
+Row = tuple[int, list[str]]  # the line that it starts on, and its cells
 
 
 def read_symbols(path: Path) -> tuple[Listing, ...]:
     header_line, header, rows = _table(path)
     columns = _columns(f"{path}: line {header_line}", header)
     listings: dict[str, Listing] = {}
+    # A header is repeated where two files were joined.
+    rows = [row for row in rows if row[1] != header and not _is_comment(row[1], columns)]
+    _check_decimal_marks(path, rows, columns["previous_close"])
     for line, cells in rows:
-        if cells == header:
-            continue  # a repeated header, as where two files were joined
         if any(cells[len(header) :]):
             raise ConfigError(
                 f"{path}: line {line}: {len(cells)} values under {len(header)} headings; "
@@ -47,20 +54,59 @@ def read_symbols(path: Path) -> tuple[Listing, ...]:
     return tuple(listings.values())
 
 
-def _table(path: Path) -> tuple[int, list[str], list[tuple[int, list[str]]]]:
+def _table(path: Path) -> tuple[int, list[str], list[Row]]:
     """The separator is whichever gives a row with our headings. Rows above it are titles."""
     text = read_text(path)
-    for separator in ",;\t|":
-        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-        try:
-            rows = [(reader.line_num, [_clean(cell) for cell in row]) for row in reader]
-        except csv.Error as error:
-            raise ConfigError(f"{path}: line {reader.line_num}: {error}") from None
-        rows = [row for row in rows if any(row[1]) and not row[1][0].startswith("#")]
-        for position, (line, cells) in enumerate(rows):
-            if len(cells) > 1 and "symbol" in map(_heading, cells):
-                return line, cells, rows[position + 1 :]
+    # Failing a row with both, one with either is the header, so that its fault can be named.
+    for enough in (all, any):
+        for separator in ",;\t|":
+            rows = _rows(path, text, separator)
+            for position, (line, cells) in enumerate(rows):
+                if len(cells) > 1 and enough(name in map(_heading, cells) for name in _REQUIRED):
+                    _check_quotes(path, rows[position:], separator)
+                    return line, cells, rows[position + 1 :]
     raise ConfigError(f"{path}: expected a header row with the columns symbol and previous_close")
+
+
+def _rows(path: Path, text: str, separator: str) -> list[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    rows: list[Row] = []
+    line = 1
+    try:
+        for row in reader:
+            if any(cells := [_clean(cell) for cell in row]):
+                rows.append((line, cells))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise ConfigError(f"{path}: line {line}: {error}; is a quote left open?") from None
+    return rows
+
+
+def _check_quotes(path: Path, rows: list[Row], separator: str) -> None:
+    """A quote that is left open swallows the rows after it, and their symbols would be lost."""
+    separators = len(rows[0][1]) - 1
+    for line, cells in rows:
+        swallowed = (part for cell in cells for part in cell.split("\n")[1:])
+        if any(part.count(separator) >= separators for part in swallowed):
+            raise ConfigError(f"{path}: line {line}: expected a closing quote on this line")
+
+
+def _check_decimal_marks(path: Path, rows: list[Row], column: int) -> None:
+    prices = [(line, cells[column]) for line, cells in rows if column < len(cells)]
+    if any(_DECIMAL_COMMA.search(price) for _, price in prices):
+        for line, price in prices:
+            if _POINT_OR_THOUSANDS.fullmatch(price):
+                raise ConfigError(
+                    f"{path}: line {line}: previous_close: expected a decimal comma, as in the "
+                    f"other prices, not {price!r}"
+                )
+
+
+def _is_comment(cells: list[str], columns: dict[str, int]) -> bool:
+    """In a column that is not ours, such as a rank or a name, a # may be part of the value."""
+    if not cells[0].startswith("#") or _SPREADSHEET_ERROR.fullmatch(cells[0]):
+        return False
+    return 0 in columns.values() or not any(cells[columns["previous_close"] :][:1])
 
 
 def _clean(cell: str) -> str:
@@ -75,12 +121,13 @@ def _heading(cell: str) -> str:
 def _columns(place: str, header: list[str]) -> dict[str, int]:
     """Other columns, such as a company's name, are passed over, unless they look like a slip."""
     columns: dict[str, int] = {}
+    absent = [name for name in _READERS if name not in map(_heading, header)]
     for position, heading in enumerate(map(_heading, header)):
         if heading in columns:
             raise ConfigError(f"{place}: there are two {heading} columns")
         if heading in _READERS:
             columns[heading] = position
-        elif close := get_close_matches(heading, _READERS, n=1, cutoff=0.7):
+        elif close := get_close_matches(heading, absent, n=1, cutoff=0.7):
             raise ConfigError(
                 f"{place}: unknown column {header[position]!r}; did you mean {close[0]}?"
             )
@@ -97,8 +144,11 @@ def _symbol(cell: str) -> str:
 
 
 def _number(cell: str) -> str:
-    """Plain digits and a point, from 1,234.50, 1.234,50, 1 234,50, 8,05 or $8.05."""
-    digits = re.sub(r"[\s$']|USD", "", cell).removeprefix("+")
+    """Plain digits and a point, from 1,234.50, 1.234,50, 1 234,50, 8,05, $8.05 or 8.05E+00."""
+    digits = re.sub(r"\$|USD", "", cell).strip().removeprefix("+")
+    digits = re.sub(r"(?<=\d)[\s'](?=\d{3}(?!\d))", "", digits)
+    if re.fullmatch(r"[0-9]([.,][0-9]+)?[Ee][+-]?[0-9]{1,2}", digits):
+        digits = f"{Decimal(digits.replace(',', '.')):f}"
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits):
         raise ValueError("expected no comma where it could mean either thousands or decimals")
     if re.fullmatch(r"\d{1,3}(,\d{3})+\.\d*", digits):
@@ -126,17 +176,17 @@ def _flag(cell: str) -> bool:
 def _leverage(cell: str) -> Decimal:
     # An inverse fund's guideline is as wide as that of its long twin.
     leverage = Decimal(_number(cell.lower().removesuffix("x").removeprefix("-")))
-    if not 1 <= leverage <= 10:
-        raise ValueError("expected a multiplier from 1 to 10")
+    if not 1 <= leverage <= MAX_LEVERAGE:
+        raise ValueError(f"expected a multiplier from 1 to {MAX_LEVERAGE}")
     return leverage
 
 
 def _round_lot(cell: str) -> int:
-    if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell):
+    if _POINT_OR_THOUSANDS.fullmatch(cell):
         raise ValueError("expected no point where it could mean either thousands or decimals")
     shares = Decimal(_number(cell.replace(",", "") if re.fullmatch(r"\d+,000", cell) else cell))
-    if shares % 1 or not 1 <= shares <= 10_000:
-        raise ValueError("expected 1 to 10,000 whole shares")
+    if shares % 1 or not 1 <= shares <= MAX_ROUND_LOT:
+        raise ValueError(f"expected 1 to {MAX_ROUND_LOT:,} whole shares")
     return int(shares)
 
 

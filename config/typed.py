@@ -17,6 +17,8 @@ Table = dict[str, Any]
 
 FORMAT_VERSION = 1
 
+_JSON = msgspec.json.Encoder(decimal_format="number")
+
 
 class Mismatch(ValueError):
     """A value is not what its key calls for."""
@@ -28,11 +30,13 @@ class Mismatch(ValueError):
 def read_toml(path: Path) -> Table:
     """Keys are read in any letter case, and numbers exactly."""
     try:
-        table = _tidy(tomllib.loads(read_text(path), parse_float=Decimal), "")
+        table = _tidy(_parse(read_text(path)), "")
     except tomllib.TOMLDecodeError as error:
         raise ConfigError(f"{path}: not valid TOML: {error}") from None
     except Mismatch as error:
         raise ConfigError(f"{path}: {error}") from None
+    except (ValueError, ArithmeticError, RecursionError):
+        raise ConfigError(f"{path}: a number is too long, or a list nested too deeply") from None
     version = table.pop("version", FORMAT_VERSION)
     if str(version) != str(FORMAT_VERSION):
         raise ConfigError(f"{path}: version: this Roost reads {FORMAT_VERSION}, not {version}")
@@ -45,6 +49,14 @@ def convert(value: object, kind: type[T]) -> T:
         return msgspec.convert(value, kind, strict=False)
     except msgspec.ValidationError as error:
         raise _explain(str(error), value, kind) from None
+
+
+def _parse(text: str) -> Table:
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except tomllib.TOMLDecodeError:
+        # Text copied from a web page or a word processor has these in place of spaces.
+        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "), parse_float=Decimal)
 
 
 def _tidy(value: Any, key: str) -> Any:
@@ -61,8 +73,10 @@ def _tidy(value: Any, key: str) -> Any:
         return [_tidy(item, f"{key}[{n}]") for n, item in enumerate(cast(list[Any], value), 1)]
     if isinstance(value, str) and UNREADABLE in value:
         raise Mismatch(key, "has a character that is not UTF-8; save the file as UTF-8")
-    if isinstance(value, Decimal) and not (value.is_finite() and abs(value) < 10**15):
+    if isinstance(value, Decimal) and not (value.is_finite() and value.copy_abs() < 10**15):
         raise Mismatch(key, f"expected an ordinary number, not {value}")
+    if isinstance(value, Decimal) and value == int(value):
+        return int(value)  # so that 5000.00 dollars suits a key that takes whole ones
     return value
 
 
@@ -84,7 +98,7 @@ def _explain(message: str, value: Any, kind: type[Any]) -> Mismatch:
         return Mismatch(key, problem)
     # A secret of the wrong form is still a secret.
     secret = key.endswith(("password", "token"))
-    shown = repr(value) if isinstance(value, str) else msgspec.json.encode(value).decode()
+    shown = repr(value) if isinstance(value, str) else _JSON.encode(value).decode()
     found = "" if secret else f", not {shown[:60]}"
     return Mismatch(key, f"expected {_describe(expected)}{found}")
 
