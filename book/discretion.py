@@ -1,5 +1,6 @@
 """A resting discretionary order takes whatever comes to rest within its range."""
 
+from . import sliding
 from .day import Day
 from .matching import match
 from .security import Security
@@ -16,3 +17,4 @@ def follow(day: Day, security: Security) -> None:
             limit = order.limit + order.terms.instructions.discretion * sign
             if contra.best and (limit - contra.best) * sign >= 0:
                 match(day, security, order)
+                sliding.follow(day, security)  # that may have uncrossed the market

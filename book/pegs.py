@@ -34,9 +34,8 @@ def price(order: Order, bid: int, ask: int) -> int:
 
 
 def follow(day: Day, security: Security) -> None:
-    if security.away:
-        # First, or a peg could meet an order that is still ranked through the new away quote.
-        sliding.follow(day, security)
+    # First, or a peg could meet an order that is still ranked through the new away quote.
+    sliding.follow(day, security)
     (old_bid, old_ask), (bid, ask) = security.pegged_to, security.nbbo()
     if (bid, ask) == (old_bid, old_ask):
         return
@@ -60,6 +59,7 @@ def follow(day: Day, security: Security) -> None:
             announce_price(day, order)
             continue
         match(day, security, order)
+        sliding.follow(day, security)  # that may have uncrossed the market
         if order.leaves:
             post(day, security, order)
 

@@ -72,3 +72,16 @@ def test_a_post_only_order_in_range_posts_and_is_then_taken(floor, behind_a_mini
         "s filled 100 at 10.02",
     ]
     assert [event.liquidity for event in floor.events[1:]] == ["removed", "added"]
+
+
+def test_once_one_order_has_uncrossed_the_market_the_next_does_not_trade_through():
+    floor = Floor()
+    floor.quote("ARCA", asks=[("10.02", 100)])
+    floor.buy("first", 40, "10.00", discretion=300)
+    floor.buy("second", 100, "10.00", discretion=300)
+    floor.sell("s", 100, "10.03")
+    assert floor.quote("ARCA", [("10.04", 100)], [("10.05", 100)]) == [
+        "first filled 40 at 10.03",
+        "s filled 40 at 10.03",
+        "s repriced, ranked 10.04, shown 10.05",
+    ]

@@ -171,3 +171,18 @@ def test_a_move_in_the_nbbo_touches_only_the_orders_that_depend_on_it(floor, mon
         "on-both repriced, ranked 10.03",
     ]
     assert priced == ["on-bid", "on-both"]
+
+
+def test_once_one_peg_has_uncrossed_the_market_the_next_does_not_trade_through(floor):
+    floor.sell("s", 100, "10.03")
+    peg(floor, "first", "buy", "primary", quantity=40)
+    peg(floor, "second", "buy", "primary")
+    assert quote(floor, "10.04", "10.05") == [
+        "first filled 40 at 10.03",
+        "s filled 40 at 10.03",
+        "s repriced, ranked 10.04, shown 10.05",
+        "second repriced, ranked 10.03",
+        "second filled 60 at 10.04",
+        "s filled 60 at 10.04",
+        "second repriced, ranked 10.04",
+    ]
