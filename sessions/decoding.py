@@ -1,0 +1,79 @@
+"""Finding FIX messages in a log, whatever wrote it, and saying what is in them."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .dictionary import FIELD_NAMES, MESSAGE_NAMES, VALUE_NAMES
+from .fields import SECRET_TAGS, SOH, TRAILER_LENGTH, Garbled, checksum_problem, split, value
+
+_START = re.compile(r"8=FIXT?\.[0-9]\.[0-9](.{1,6}?)(?=[0-9]+=)")
+_TRAILER = re.compile(r"\x0110=[0-9]{1,3}(?![0-9])")
+
+
+class Field(NamedTuple):
+    tag: str
+    name: str
+    value: str
+    meaning: str
+
+
+class Decoded(NamedTuple):
+    prefix: str  # whatever the log put before it, such as a timestamp
+    name: str
+    fields: list[Field]
+    problems: list[str]
+
+
+def decode_line(line: str) -> Iterator[Decoded]:
+    """The separator is whatever follows the BeginString: SOH, |, ^A or anything else."""
+    starts = list(_START.finditer(line))
+    prefix = line[: starts[0].start()].strip(" :\t") if starts else ""
+    for start, following in zip(starts, [*starts[1:], None], strict=False):
+        text = line[start.start() : following.start() if following else None].rstrip("\r\n")
+        yield decode(text if start[1] == SOH else _with_soh(text, start[1]), prefix)
+
+
+def decode(text: str, prefix: str = "") -> Decoded:
+    problems: list[str] = []
+    if trailer := _TRAILER.search(text):
+        text = text[: trailer.end()] + SOH
+        problems += _framing_problems(text)
+    else:
+        text = text.removesuffix(SOH) + SOH
+        problems.append("CheckSum (10) is missing: the message is cut short")
+    try:
+        pairs = split(text)
+    except Garbled as error:
+        problems.append(str(error))
+        pairs = [(part.partition("=")[0], part.partition("=")[2]) for part in text[:-1].split(SOH)]
+    fields = [
+        Field(
+            tag,
+            FIELD_NAMES.get(tag, "?"),
+            "***" if tag in SECRET_TAGS else it,
+            VALUE_NAMES.get(tag, {}).get(it, "").replace("_", " "),
+        )
+        for tag, it in pairs
+    ]
+    kind = value(text, "35")
+    return Decoded(prefix, MESSAGE_NAMES.get(kind, f"35={kind}"), fields, problems)
+
+
+def _with_soh(text: str, separator: str) -> str:
+    """A separator that no tag follows is part of a value."""
+    return re.sub(f"{re.escape(separator)}(?=[0-9]+=|\\s*$)", SOH, text)
+
+
+def _framing_problems(text: str) -> Iterator[str]:
+    data = text.encode(errors="surrogateescape")
+    declared = re.match(rb"8=[^\x01]*\x019=([0-9]{1,12})\x01", data)
+    if not declared:
+        yield "BodyLength (9) is missing; expected it as the second field"
+    if not re.search(rb"\x0110=[0-9]{3}\x01\Z", data):
+        yield "CheckSum (10) is too short; expected three digits"
+        return
+    if declared and int(declared[1]) != (actual := len(data) - declared.end() - TRAILER_LENGTH):
+        yield f"BodyLength (9) is {int(declared[1])}; expected {actual}"
+    if problem := checksum_problem(data):
+        yield problem

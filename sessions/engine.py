@@ -1,0 +1,192 @@
+"""QuickFIX, without its sockets. This is the only module that imports it.
+
+QuickFIX owns the session protocol: logon, sequence numbers, heartbeats, resends, validation and
+the message store. Its acceptor is built but never started, because it would listen on every
+interface, buffer without limit and stall on half a Logon. Frames are handed to its sessions
+directly, and what they would have sent is collected from the toAdmin and toApp callbacks.
+"""
+
+# pyright: basic
+import signal
+from pathlib import Path
+from typing import Any
+
+from . import dictionary
+from .admission import MAX_CLOCK_SKEW_SECONDS
+from .fields import Garbled
+
+_interrupt = signal.getsignal(signal.SIGINT)
+import quickfix  # noqa: E402
+
+if _interrupt is not None:  # importing QuickFIX resets the handler
+    signal.signal(signal.SIGINT, _interrupt)
+
+fix: Any = quickfix
+
+
+class StoreError(Exception):
+    """A session's message store cannot be opened or written."""
+
+
+class _Callbacks(fix.Application):
+    """An exception here would end the interpreter, so these only take notes."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sent: list[str] = []
+        self.delivered: list[str] = []
+        self.copy_delivered = False
+        self.logged_out = False
+        self.sub_ids: tuple[str, str] = ("", "")
+
+    def onCreate(self, _id: Any) -> None:
+        pass
+
+    def onLogon(self, _id: Any) -> None:
+        pass
+
+    def onLogout(self, _id: Any) -> None:
+        self.logged_out = True
+
+    def fromAdmin(self, _message: Any, _id: Any) -> None:
+        pass
+
+    def fromApp(self, message: Any, _id: Any) -> None:
+        self.delivered.append(message.toString() if self.copy_delivered else "")
+
+    def toApp(self, message: Any, _id: Any) -> None:
+        self.sent.append(message.toString())
+
+    def toAdmin(self, message: Any, _id: Any) -> None:
+        header = message.getHeader()
+        for tag, sub_id in zip((50, 57), self.sub_ids, strict=True):
+            if sub_id:
+                header.setField(tag, sub_id)
+        if message.isSetField(371) and message.isSetField(58):
+            message.setField(
+                58, f"{message.getField(58)}: {dictionary.label(message.getField(371))}"
+            )
+        self.sent.append(message.toString())
+
+
+class Engine:
+    def __init__(self, comp_id: str, names: list[str], folder: Path) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        path = folder / "FIX42.xml"
+        xml = dictionary.to_xml()
+        if not path.exists() or path.read_text(encoding="utf-8") != xml:
+            path.write_text(xml, encoding="utf-8")
+        defaults, settings = fix.Dictionary(), fix.SessionSettings()
+        for key, value in {
+            "ConnectionType": "acceptor",
+            "SocketAcceptPort": 0,
+            "NonStopSession": "Y",
+            "DataDictionary": path,
+            "FileStorePath": folder,
+            "MaxLatency": MAX_CLOCK_SKEW_SECONDS,
+        }.items():
+            defaults.setString(key, str(value))
+        settings.set(defaults)
+        ids = {name: fix.SessionID(dictionary.BEGIN_STRING, comp_id, name) for name in names}
+        for session_id in ids.values():
+            settings.set(session_id, fix.Dictionary())
+        self.callbacks = _Callbacks()
+        self.dictionary = fix.DataDictionary(str(path))
+        try:
+            self._acceptor = fix.SocketAcceptor(
+                self.callbacks, fix.FileStoreFactory(settings), settings
+            )
+        except fix.FIXException as error:
+            raise StoreError(f"{folder}: {error}") from None
+        self.sessions: dict[str, EngineSession] = {
+            name: EngineSession(self, fix.Session.lookupSession(session_id))
+            for name, session_id in ids.items()
+        }
+
+    def validate(self, text: str) -> str:
+        """What the dictionary has against a message, if anything."""
+        try:
+            self.dictionary.validate(fix.Message(text, self.dictionary, True))
+        except fix.FIXException as error:
+            tag = getattr(error, "field", 0)
+            return f"{error}: {dictionary.label(str(tag))}" if tag else str(error)
+        return ""
+
+
+class EngineSession:
+    """Each call that can make QuickFIX speak appends what it said to `sent`."""
+
+    def __init__(self, engine: Engine, session: Any) -> None:
+        self._session = session
+        self._callbacks = engine.callbacks
+        self._dictionary = engine.dictionary
+        self._message = fix.Message()
+        self._now = fix.UtcTimeStamp()  # read only to check session hours, and ours has none
+        self.sub_ids: tuple[str, str] = ("", "")
+
+    def receive(self, text: str, sent: list[str], after_gap: bool) -> tuple[list[str], bool]:
+        """Returns the application messages now in sequence, and whether the session ended.
+
+        Unless `after_gap`, only this very message can be delivered, and "" stands for it.
+        """
+        callbacks = self._callbacks
+        delivered = callbacks.delivered = []
+        callbacks.sent, callbacks.sub_ids = sent, self.sub_ids
+        callbacks.copy_delivered, callbacks.logged_out = after_gap, False
+        try:
+            self._session.next(text, self._now)
+        except fix.IOException as error:
+            raise StoreError(str(error)) from None
+        except (fix.FIXException, RuntimeError) as error:
+            raise Garbled(str(error)) from None
+        return delivered, callbacks.logged_out
+
+    def send(self, body: str, sent: list[str], groups: bool) -> bool:
+        """False if the store could not be written."""
+        callbacks, message = self._callbacks, self._message
+        callbacks.sent, callbacks.sub_ids = sent, self.sub_ids
+        if groups:
+            # QuickFIX sorts a group apart without the dictionary, and drops one that ends the text.
+            message.setString(f"{body}10=000\x01", False, self._dictionary, self._dictionary)
+        else:
+            message.setString(body, False)
+        return self._session.send(message)
+
+    def tick(self, sent: list[str]) -> bool:
+        """Heartbeats and time-outs. True if the session ended."""
+        callbacks = self._callbacks
+        callbacks.sent, callbacks.sub_ids, callbacks.logged_out = sent, self.sub_ids, False
+        self._session.next(self._now)
+        return callbacks.logged_out
+
+    def log_out(self, text: str, sent: list[str]) -> None:
+        self._session.logout(text)
+        self.tick(sent)
+        self._session.logon()  # the member may come back
+
+    def disconnect(self) -> None:
+        self._session.disconnect()
+
+    def is_logged_on(self) -> bool:
+        return self._session.isLoggedOn()
+
+    def numbers(self) -> tuple[int, int]:
+        """The next MsgSeqNum to send, and the next expected."""
+        return self._session.getExpectedSenderNum(), self._session.getExpectedTargetNum()
+
+    def set_numbers(self, next_out: int, next_in: int) -> None:
+        try:
+            self._session.setNextSenderMsgSeqNum(next_out)
+            self._session.setNextTargetMsgSeqNum(next_in)
+        except fix.FIXException as error:
+            raise StoreError(str(error)) from None
+
+    def keep_messages(self, keep: bool) -> None:
+        """A message that is not kept is resent as a gap fill."""
+        self._session.setPersistMessages(keep)
+
+    def reload_store(self) -> None:
+        try:
+            self._session.refresh()
+        except fix.FIXException as error:
+            raise StoreError(str(error)) from None

@@ -1,0 +1,87 @@
+"""Every message in and out: on disk for `roost decode`, and the latest in memory."""
+
+import datetime
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import pairwise
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from .fields import format_timestamp, printable
+
+MAX_FILE_BYTES = 64 * 2**20
+OLD_FILES = 3
+RECENT_MESSAGES = 10_000
+RECENT_MESSAGE_LENGTH = 2_048
+
+Direction = Literal["in", "out"]
+
+_ORDINARY = b"\x01" + bytes(range(32, 127))
+
+
+class Logged(NamedTuple):
+    number: int
+    time: float
+    port: str
+    direction: Direction
+    text: str
+
+
+class WireLog:
+    """Passwords are masked before a message gets here."""
+
+    def __init__(self, path: Path) -> None:
+        self.count = 0
+        self.observers: list[Callable[[str, Direction, list[str]], None]] = []
+        self._path = path
+        self._file = path.open("ab", buffering=0)
+        self._size = path.stat().st_size
+        self._unwritten: list[bytes] = []
+        self._recent: deque[tuple[int, float, str, Direction, str]] = deque(maxlen=RECENT_MESSAGES)
+        self._second: tuple[int, str] = (0, "")
+
+    def record(self, port: str, direction: Direction, messages: list[str]) -> None:
+        now = time.time()
+        for text in messages:
+            self.count += 1
+            self._recent.append((self.count, now, port, direction, text[:RECENT_MESSAGE_LENGTH]))
+        prefix = f"{self._stamp(now)} {port} {direction} "
+        lines = (prefix + f"\n{prefix}".join(messages) + "\n").encode()
+        if len(lines.translate(None, _ORDINARY)) != len(messages):
+            lines = "".join(f"{prefix}{printable(text)}\n" for text in messages).encode()
+        self._unwritten.append(lines)
+        for observer in self.observers:
+            observer(port, direction, messages)
+
+    def recent(self) -> list[Logged]:
+        return [Logged(*entry) for entry in self._recent]
+
+    def flush(self) -> None:
+        if not self._unwritten:
+            return
+        lines, self._unwritten = b"".join(self._unwritten), []
+        with suppress(OSError):  # a full disk is the journal's to report
+            if self._size >= MAX_FILE_BYTES:
+                self._rotate()
+            self._size += self._file.write(lines)
+
+    def close(self) -> None:
+        self.flush()
+        self._file.close()
+
+    def _stamp(self, now: float) -> str:
+        second = int(now)
+        if second != self._second[0]:
+            moment = datetime.datetime.fromtimestamp(second, datetime.UTC)
+            self._second = second, format_timestamp(moment)[:-3]
+        return f"{self._second[1]}{int((now - second) * 1000):03}"
+
+    def _rotate(self) -> None:
+        paths = [self._path, *(Path(f"{self._path}.{n}") for n in range(1, OLD_FILES + 1))]
+        for newer, older in reversed(list(pairwise(paths))):
+            if newer.exists():
+                newer.replace(older)
+        full, self._file, self._size = self._file, self._path.open("ab", buffering=0), 0
+        full.close()
