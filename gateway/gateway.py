@@ -1,0 +1,126 @@
+"""Where sessions meet the sequencer: each application message goes to whatever answers it."""
+
+from collections.abc import Callable
+
+import structlog
+
+from ..book.commands import Disconnect
+from ..book.reasons import Reason
+from ..config.settings import Config
+from ..sessions.acceptor import Acceptor
+from ..sessions.dictionary import MESSAGE_NAMES
+from ..sessions.fields import Fields
+from ..sessions.session import Session
+from . import reports
+from .clock import Clock
+from .data_folder import DataFolder
+from .order_entry import OrderEntry
+from .reporter import Reporter
+from .sequencer import Cause, Sequencer, Stopped
+from .status import StatusService
+
+Service = Callable[[Session, Fields, str], None]
+
+_ORDER_MESSAGES = {
+    "D": OrderEntry.new_order,
+    "F": OrderEntry.cancel,
+    "G": OrderEntry.replace,
+    "H": OrderEntry.status,
+}
+_OTHER, _UNSUPPORTED = 0, 3  # BusinessRejectReason (380)
+
+log = structlog.get_logger()
+
+
+class Gateway:
+    def __init__(self, config: Config, folder: DataFolder, clock: Clock) -> None:
+        self.config = config
+        self.folder = folder
+        self.acceptor = acceptor = Acceptor(config.settings, folder.path)
+        self.sequencer = sequencer = Sequencer(config, folder, clock, acceptor)
+        self._reporter = Reporter(sequencer, acceptor.sessions)
+        status = StatusService(sequencer)
+        self.services: dict[str, Service] = {
+            "e": status.security_request,
+            "g": status.session_request,
+        }
+        self.logout_hooks: list[Callable[[Session], None]] = [status.forget]
+        self.reserved_symbols: set[str] = set()  # certification's; the simulator keeps out
+        self._entries = {
+            name: OrderEntry(session, sequencer, self._reporter)
+            for name, session in acceptor.sessions.items()
+            if not session.port.drop_copy
+        }
+        self._uncommitted: list[tuple[Session, Fields, str]] = []
+        self._departed: set[str] = set()  # ports whose cancel on disconnect is not yet committed
+        acceptor.application = self
+        sequencer.on_open.append(self._opened)
+        sequencer.on_commit.append(self._committed)
+        sequencer.on_resume.append(self._cancel_for_departed)
+
+    def start(self) -> None:
+        """After a restart nobody is connected, so cancel on disconnect applies as usual."""
+        self.sequencer.start()
+        for port in list(self.sequencer.exchange.day.blotters):
+            session = self.acceptor.sessions.get(port)
+            if session.port.cancel_on_disconnect if session else not port.startswith("*"):
+                self._departed.add(port)
+        self._cancel_for_departed()
+        self.commit()
+
+    def on_logon(self, session: Session, unseen: list[str]) -> None:
+        self._reporter.repeat_trades(session, unseen)
+
+    def on_logout(self, session: Session) -> None:
+        for hook in self.logout_hooks:
+            hook(session)
+        if session.port.cancel_on_disconnect:
+            self._departed.add(session.name)
+            self._cancel_for_departed()
+
+    def on_message(self, session: Session, fields: Fields, text: str) -> None:
+        kind = fields["35"]
+        self._uncommitted.append((session, fields, text))
+        try:
+            if (handler := _ORDER_MESSAGES.get(kind)) and session.name in self._entries:
+                handler(self._entries[session.name], fields)
+            elif handler:
+                self._reject(session, fields, _OTHER, "a drop copy port takes no orders")
+            elif service := self.services.get(kind):
+                service(session, fields, text)
+            elif kind == "j":  # answering a reject with a reject would never end
+                log.warning(
+                    "member's reject", port=session.name, text=ascii(fields.get("58", "")[:200])
+                )
+            else:
+                why = f"{MESSAGE_NAMES[kind]} (35={kind}) is not supported"
+                self._reject(session, fields, _UNSUPPORTED, why)
+        except Exception:
+            log.exception("internal error", port=session.name, message=fields["34"])
+            self._reject(session, fields, _OTHER, "an internal error; the message changed nothing")
+
+    def commit(self) -> None:
+        self.sequencer.commit()
+
+    def _reject(self, session: Session, fields: Fields, code: int, text: str) -> None:
+        session.send(*reports.of_business_reject(fields, code, Reason.OTHER, text))
+
+    def _cancel_for_departed(self) -> None:
+        try:
+            for port in sorted(self._departed):
+                if self.sequencer.exchange.day.blotter(port).live:
+                    self.sequencer.submit(Disconnect(port))
+        except Stopped:
+            pass  # it stays owed, and is done when the journal is back
+
+    def _committed(self) -> None:
+        self._uncommitted.clear()
+        if not self.sequencer.stopped:
+            self._departed.clear()
+
+    def _opened(self, cause: Cause) -> None:
+        """The answers to these messages were taken back with the failed write. Refuse them now."""
+        if cause == "rollback" and self.sequencer.stopped:
+            undone, self._uncommitted = self._uncommitted, []
+            for message in undone:
+                self.on_message(*message)

@@ -1,0 +1,72 @@
+"""Getting each report to the port that owns the order, and to the drop copy ports."""
+
+from ..book import events as e
+from ..sessions.dictionary import HEADER_TAGS
+from ..sessions.fields import join, split, value
+from ..sessions.session import Session
+from . import reports
+from .clock import transact_time
+from .reports import Report
+from .sequencer import Sequencer
+
+
+class Reporter:
+    def __init__(self, sequencer: Sequencer, sessions: dict[str, Session]) -> None:
+        self._sequencer = sequencer
+        self._sessions = sessions
+        drops = [session for session in sessions.values() if session.port.drop_copy]
+        self._drops = {
+            name: [drop for drop in drops if drop.port.member == session.port.member]
+            for name, session in sessions.items()
+        }
+        sequencer.on_events.append(self.publish)
+
+    def now(self) -> str:
+        """The TransactTime of a report that answers no event."""
+        return transact_time(self._sequencer.clock.date, self._sequencer.now())
+
+    def publish(self, events: list[e.Event]) -> None:
+        date = self._sequencer.exchange.day.date
+        for event in events:
+            if isinstance(event, e.OrderEvent):
+                terms = event.order.terms
+                session = self._sessions.get(terms.port)
+                if session is None:
+                    continue
+                when, traded = transact_time(date, event.time), ""
+                if isinstance(event, e.TradeAmended):
+                    traded = transact_time(date, event.traded_at)
+                report = reports.of_event(event, session.port, when, traded)
+                if report is None:
+                    continue
+                session.send(*report)
+                for drop in self._drops[terms.port]:
+                    is_trade = isinstance(event, e.Filled | e.TradeAmended)
+                    if _wants(drop, terms.mpid, is_trade):
+                        drop.send(*reports.of_event(event, drop.port, when, traded) or report)
+            elif isinstance(event, e.CancelRejected) and event.request.port in self._sessions:
+                session = self._sessions[event.request.port]
+                report = reports.of_cancel_reject(
+                    event, session.port, transact_time(date, event.time)
+                )
+                self.answer(session, report, event.order.terms.mpid if event.order else "")
+
+    def answer(self, session: Session, report: Report, mpid: str = "") -> None:
+        """A refusal, which a drop copy of every report gets too."""
+        session.send(*report)
+        for drop in self._drops[session.name]:
+            if drop is not session and _wants(drop, mpid or session.port.mpids[0], is_trade=False):
+                drop.send(*report)
+
+    def repeat_trades(self, session: Session, unseen: list[str]) -> None:
+        """A Logon that resets sequence numbers gives up its resend, but not its position."""
+        for text in unseen:
+            if value(text, "35") in ("8", "UCC") and value(text, "32") != "0":
+                pairs = split(text)[:-1]
+                body = (pair for pair in pairs if pair[0] == "128" or pair[0] not in HEADER_TAGS)
+                session.send(value(text, "35"), join(body), groups=True)
+
+
+def _wants(drop: Session, mpid: str, is_trade: bool) -> bool:
+    port = drop.port
+    return (is_trade or port.drop_copy == "all") and (not port.mpids or mpid in port.mpids)
