@@ -1,0 +1,198 @@
+"""A small blocking FIX client for tests. It needs no QuickFIX, and starts no thread."""
+
+import datetime
+import socket
+import ssl
+import time
+import uuid
+from collections import deque
+from collections.abc import Iterable, Mapping
+from typing import Literal, Self, cast
+
+from ..sessions.dictionary import BEGIN_STRING, HEADER_TAGS
+from ..sessions.fields import enclose, format_timestamp, join
+from ..sessions.framing import Framer
+from .message import Message, tag_of
+
+# By tag or by name. A value of None leaves the field out. Use pairs for repeating groups.
+FieldValues = Mapping[int | str, object] | Iterable[tuple[int | str, object]]
+
+
+class Disconnected(ConnectionError):
+    """The other side closed the connection."""
+
+
+class FixClient:
+    """One session. Its sequence numbers carry over from one connection to the next.
+
+    It answers TestRequests, and drops plain Heartbeats, while it is waiting in `receive`.
+    """
+
+    def __init__(
+        self,
+        address: tuple[str, int],
+        sender: str = "FIRM1",
+        target: str = "BATS",
+        timeout: float = 10.0,
+        tls: ssl.SSLContext | None = None,
+    ) -> None:
+        self.address = address
+        self.sender = sender
+        self.target = target
+        self.timeout = timeout
+        self.begin_string = BEGIN_STRING
+        self.next_out = 1
+        self.keeps_alive = True
+        self._tls = tls
+        self._socket: socket.socket | None = None
+        self._framer = Framer()
+        self._inbox: deque[Message] = deque()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def connect(self) -> None:
+        self.close()
+        connection = socket.create_connection(self.address, self.timeout)
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        if self._tls:
+            connection = self._tls.wrap_socket(connection, server_hostname=self.address[0])
+        self._socket, self._framer = connection, Framer()
+        self._inbox.clear()
+
+    def close(self) -> None:
+        """Drop the connection, with no Logout."""
+        if self._socket:
+            self._socket.close()
+            self._socket = None
+
+    def logon(self, reset: bool = True, **fields: object) -> Message:
+        """Connect and log on. Raises Disconnected if the Logon is refused."""
+        self.connect()
+        if reset:
+            self.next_out = 1
+        self.send("A", {98: 0, 108: 300, 141: "Y" if reset else None}, **fields)
+        return self.receive()
+
+    def logout(self) -> list[Message]:
+        """Returns what arrived before the exchange closed the connection."""
+        self.send("5")
+        return self.until_closed()
+
+    def compose(self, kind: str, fields: FieldValues = (), /, **named: object) -> bytes:
+        """A whole message, which uses up a sequence number unless it is given one."""
+        now = datetime.datetime.now(datetime.UTC)
+        header: dict[str, object] = {"35": kind, "49": self.sender, "56": self.target, "52": now}
+        listed = cast(
+            Iterable[tuple[int | str, object]],
+            fields.items() if isinstance(fields, Mapping) else fields,
+        )
+        overrides = {tag_of(name): value for name, value in named.items()}
+        pairs = [(tag_of(name), value) for name, value in listed if tag_of(name) not in overrides]
+        pairs += overrides.items()
+        header |= {tag: value for tag, value in pairs if tag in HEADER_TAGS}
+        if "34" not in header:
+            header["34"], self.next_out = self.next_out, self.next_out + 1
+        begin_string = str(header.pop("8", self.begin_string))
+        every = [*header.items(), *(pair for pair in pairs if pair[0] not in HEADER_TAGS)]
+        body = join((tag, _text(value)) for tag, value in every if value is not None)
+        return enclose(body, begin_string).encode()
+
+    def send(self, kind: str, fields: FieldValues = (), /, **named: object) -> None:
+        self.send_bytes(self.compose(kind, fields, **named))
+
+    def send_bytes(self, data: bytes) -> None:
+        connection = self._connection()
+        connection.settimeout(self.timeout)
+        try:
+            connection.sendall(data)
+        except ConnectionError:
+            raise Disconnected(f"{self.target} closed {self.sender}'s connection") from None
+
+    def order(
+        self,
+        side: Literal["buy", "sell"],
+        quantity: int,
+        symbol: str,
+        price: str | None = None,
+        **fields: object,
+    ) -> str:
+        """Send a limit order, or with no price a market order. Returns its ClOrdID."""
+        client_id = str(fields.get("ClOrdID") or uuid.uuid4().hex[:16])
+        terms = {11: client_id, 21: 1, 55: symbol, 54: {"buy": 1, "sell": 2}[side], 38: quantity}
+        now = datetime.datetime.now(datetime.UTC)
+        self.send("D", [*terms.items(), (40, 2 if price else 1), (44, price), (60, now)], **fields)
+        return client_id
+
+    def cancel(self, original_id: str, **fields: object) -> str:
+        """Returns the request's own ClOrdID."""
+        return self._amend("F", original_id, fields)
+
+    def replace(self, original_id: str, **fields: object) -> str:
+        """Give what changes, such as OrderQty or Price. Returns the new ClOrdID."""
+        return self._amend("G", original_id, fields)
+
+    def receive(self, timeout: float | None = None) -> Message:
+        """The next message. Raises TimeoutError or Disconnected."""
+        wait = self.timeout if timeout is None else timeout
+        deadline = time.monotonic() + wait
+        while True:
+            while not self._inbox:
+                self._read(deadline, wait)
+            message = self._inbox.popleft()
+            if self.keeps_alive and message.type == "1":
+                self.send("0", {112: message[112]})
+            elif not (self.keeps_alive and message.type == "0" and 112 not in message):
+                return message
+
+    def drain(self) -> list[Message]:
+        """Everything sent so far, with no waiting on a clock: a TestRequest marks the end."""
+        marker = f"drain-{self.next_out}"
+        self.send("1", {112: marker})
+        messages: list[Message] = []
+        while (message := self.receive()).pick(35, 112) != ("0", marker):
+            messages.append(message)
+        return messages
+
+    def until_closed(self) -> list[Message]:
+        messages: list[Message] = []
+        try:
+            while True:
+                messages.append(self.receive())
+        except Disconnected:
+            self.close()
+            return messages
+
+    def _amend(self, kind: str, original_id: str, fields: dict[str, object]) -> str:
+        client_id = str(fields.get("ClOrdID") or uuid.uuid4().hex[:16])
+        self.send(kind, {11: client_id, 41: original_id}, **fields)
+        return client_id
+
+    def _connection(self) -> socket.socket:
+        if self._socket is None:
+            raise Disconnected(f"{self.sender} is not connected")
+        return self._socket
+
+    def _read(self, deadline: float, wait: float) -> None:
+        connection = self._connection()
+        connection.settimeout(max(deadline - time.monotonic(), 0.001))
+        try:
+            data = connection.recv(65_536)
+        except TimeoutError:
+            raise TimeoutError(f"{self.sender} received nothing in {wait:g} seconds") from None
+        except ConnectionError:
+            data = b""
+        if not data:
+            raise Disconnected(f"{self.target} closed {self.sender}'s connection")
+        self._inbox += (
+            Message(frame.decode(errors="replace")) for frame in self._framer.feed(data)
+        )
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bool):
+        return "Y" if value else "N"
+    return format_timestamp(value) if isinstance(value, datetime.datetime) else str(value)

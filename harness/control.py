@@ -1,0 +1,120 @@
+"""A client of the exchange's HTTP API."""
+
+import http.client
+import json
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+from typing import Any, Literal
+from urllib.parse import quote, urlencode, urlsplit
+
+AwayLevels = Iterable[Sequence[str | int]]  # price, size and, optionally, hidden size
+
+
+class ControlError(Exception):
+    """The exchange refused a call, or could not be reached, when `status` is 0."""
+
+    def __init__(self, status: int, text: str) -> None:
+        super().__init__(text)
+        self.status = status
+
+
+class Control:
+    """Each call returns once its command is applied and its reports are with the sessions."""
+
+    def __init__(self, url: str, token: str = "", timeout: float = 60.0) -> None:
+        self.url = url.rstrip("/") if "://" in url else f"http://{url}"
+        self._headers = {"Authorization": f"Bearer {token}"} if token else {}
+        self._timeout = timeout
+
+    def call(self, method: str, path: str, body: object = None, **query: object) -> Any:
+        """Any call in /openapi.json. Returns its JSON, or its text if it gives something else."""
+        given = {name: value for name, value in query.items() if value is not None}
+        target = quote(path) + (f"?{urlencode(given)}" if given else "")
+        payload = None if body is None else json.dumps(body, default=str)
+        headers = self._headers | ({"Content-Type": "application/json"} if payload else {})
+        try:
+            url = urlsplit(self.url)
+            kind = (
+                http.client.HTTPSConnection if url.scheme == "https" else http.client.HTTPConnection
+            )
+            with closing(kind(url.netloc, timeout=self._timeout)) as connection:
+                connection.request(method, url.path + target, payload, headers)
+                response = connection.getresponse()
+                text = response.read().decode(errors="replace")
+        except (OSError, ValueError, http.client.HTTPException) as error:
+            why = getattr(error, "strerror", None) or error
+            raise ControlError(0, f"cannot reach an exchange at {self.url}: {why}") from None
+        is_json = response.getheader("Content-Type", "").startswith("application/json")
+        answer: Any = json.loads(text) if is_json else text
+        if response.status >= 300:
+            unexplained = f"{self.url} answered {response.status} {response.reason}; is it Roost?"
+            raise ControlError(
+                response.status, answer.get("error", text) if is_json else unexplained
+            )
+        return answer
+
+    def get(self, path: str, **query: object) -> Any:
+        return self.call("GET", path, **query)
+
+    def post(self, path: str, **body: object) -> Any:
+        return self.call("POST", path, body or None)
+
+    def reset(self) -> None:
+        self.post("/api/reset")
+
+    def book(self, symbol: str) -> dict[str, Any]:
+        return self.get(f"/api/symbols/{symbol}")
+
+    def quote(self, venue: str, symbol: str, bids: AwayLevels = (), asks: AwayLevels = ()) -> None:
+        """Replace an away venue's book."""
+        book = {"bids": list(bids), "asks": list(asks)}
+        self.call("PUT", f"/api/venues/{venue}/books/{symbol}", book)
+
+    def print_sale(self, symbol: str, price: str, size: int = 100) -> None:
+        self.post(f"/api/tape/{symbol}", price=price, size=size)
+
+    def order(
+        self,
+        side: Literal["buy", "sell"],
+        quantity: int,
+        symbol: str,
+        price: str | None = None,
+        **more: object,
+    ) -> dict[str, Any]:
+        """Play the other side, with no FIX session."""
+        return self.post(
+            "/api/orders", side=side, quantity=quantity, symbol=symbol, price=price, **more
+        )
+
+    def set_time(self, time: str) -> None:
+        self.post("/api/clock", time=time)
+
+    def advance(self, seconds: float) -> None:
+        self.post("/api/clock", advance=seconds)
+
+    def set_index(self, value: str) -> None:
+        self.post("/api/index", value=value)
+
+    def halt(self, symbol: str | None = None) -> None:
+        """With no symbol, the whole market."""
+        self.post(f"/api/symbols/{symbol}/halt" if symbol else "/api/market/halt")
+
+    def resume(self, symbol: str | None = None) -> None:
+        self.post(f"/api/symbols/{symbol}/resume" if symbol else "/api/market/resume")
+
+    def pause(self, symbol: str, trigger_price: str, direction: Literal["up", "down"]) -> None:
+        self.post(f"/api/symbols/{symbol}/pause", trigger_price=trigger_price, direction=direction)
+
+    def review(self, *exec_ids: str, **more: object) -> dict[str, Any]:
+        return self.post("/api/reviews", exec_ids=exec_ids, **more)
+
+    def bust(self, exec_id: str) -> None:
+        self.post(f"/api/trades/{exec_id}/bust")
+
+    def correct(self, exec_id: str, price: str) -> None:
+        self.post(f"/api/trades/{exec_id}/correct", price=price)
+
+    def fault(self, port: str, fault: str, count: int = 1, milliseconds: int = 0) -> None:
+        self.post(
+            f"/api/sessions/{port}/faults", fault=fault, count=count, milliseconds=milliseconds
+        )

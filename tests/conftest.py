@@ -1,0 +1,39 @@
+import pytest
+
+from roost.harness.process import ExchangeProcess
+
+from support.waiting import wait_until
+
+
+@pytest.fixture(scope="session")
+def _running():
+    with ExchangeProcess("--frozen") as exchange:
+        yield exchange
+
+
+@pytest.fixture
+def exchange(_running):
+    """The default exchange, empty, frozen at 10:00, with nobody logged on."""
+    yield _running
+    _running.close_clients()
+    wait_until(lambda: not any(it["logged_on"] for it in _running.control.get("/api/sessions")))
+    _running.control.reset()
+    assert "Traceback" not in _running.log()
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts an exchange of the test's own: start(*arguments, config="toml text")."""
+    started = []
+
+    def start(*arguments, config=None):
+        if config is not None:
+            (tmp_path / "roost.toml").write_text(config)
+            arguments += ("--config", tmp_path / "roost.toml")
+        started.append(ExchangeProcess(*arguments))
+        return started[-1]
+
+    yield start
+    for exchange in started:
+        exchange.stop()
+        assert "Traceback" not in exchange.log()
