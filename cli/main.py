@@ -1,0 +1,50 @@
+"""The `roost` command. Each subcommand's module is imported only when it is run."""
+
+from importlib import import_module
+
+import click
+
+_SECTIONS = {
+    "Run an exchange": {"serve": "serve", "init": "init", "demo": "demo", "replay": "replay"},
+    "Test a client": {"verify": "verify", "certify": "certify", "bench": "bench"},
+    "Look at a running exchange": dict.fromkeys(
+        ("status", "book", "orders", "trades", "positions", "routes", "sessions"), "look"
+    ),
+    "Operate it": {
+        **dict.fromkeys(
+            ("clock", "quote", "venue", "routing", "tape", "order", "index", "policy", "reset"),
+            "operate_market",
+        ),
+        **dict.fromkeys(
+            ("halt", "pause", "resume", "review", "bust", "correct", "makers"), "operate_rules"
+        ),
+        **dict.fromkeys(("logout", "sequence", "fault"), "operate_sessions"),
+        "simulate": "simulate",
+    },
+    "Look back": {"journal": "journal", "decode": "decode"},
+}
+_MODULES = {name: module for section in _SECTIONS.values() for name, module in section.items()}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _MODULES:
+            return None
+        return getattr(import_module(f".{_MODULES[cmd_name]}", __package__), cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, names in _SECTIONS.items():
+            commands = {name: self.get_command(ctx, name) for name in names}
+            with formatter.section(title):
+                formatter.write_dl(
+                    [(name, it.get_short_help_str(66)) for name, it in commands.items() if it]
+                )
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="roost")
+def main() -> None:
+    """A FIX gateway and US equities exchange emulator with BATS's rules."""

@@ -1,0 +1,5 @@
+from .site import Site
+
+
+def attach(site: Site) -> None:
+    pass

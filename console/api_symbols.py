@@ -1,0 +1,182 @@
+"""Symbols: their books, their tapes, and halting them."""
+
+from decimal import Decimal
+from itertools import islice
+
+from msgspec import Struct
+from msgspec.structs import astuple
+
+from ..book import commands as c
+from ..book.away import protected_quotations
+from ..book.day import Day
+from ..book.events import Status
+from ..book.hours import format_time
+from ..book.order import BUY, SELL
+from ..book.prices import format_price
+from ..book.security import Security
+from ..book.setup import Listing
+from .site import DEFAULT_LIMIT, Api, Body, Call, Limit
+from .values import price_or_none, read_price
+
+api = Api("Symbols")
+
+PriceAndSize = tuple[str, int]
+
+
+class Nbbo(Struct):
+    bid: str | None
+    ask: str | None
+
+
+class SymbolSummary(Struct):
+    symbol: str
+    status: Status
+    reason: str | None
+    nbbo: Nbbo
+    last_sale: str | None
+    previous_close: str
+    circuit_breaker: bool
+    leverage: Decimal
+    round_lot: int
+
+
+class AwayQuote(Struct):
+    venue: str
+    bid: PriceAndSize | None
+    ask: PriceAndSize | None
+
+
+class SymbolBook(SymbolSummary):
+    bids: list[PriceAndSize] = []
+    asks: list[PriceAndSize] = []
+    away: list[AwayQuote] = []
+
+
+class SaleView(Struct):
+    time: str
+    price: str
+    size: int
+    venue: str | None
+    busted: bool
+
+
+class NewListing(Body, frozen=True):
+    symbol: str
+    previous_close: Decimal
+    circuit_breaker: bool = False
+    leverage: Decimal = Decimal(1)
+    round_lot: int = 100
+
+
+class NewSale(Body, frozen=True):
+    price: Decimal
+    size: int = 100
+
+
+class PauseMessage(Body, frozen=True):
+    trigger_price: Decimal
+    direction: c.Direction
+
+
+def summarize(day: Day, security: Security) -> SymbolSummary:
+    listing, sale, stoppage = (
+        security.listing,
+        security.last_sale(),
+        day.stoppage or security.stoppage,
+    )
+    return SymbolSummary(
+        security.symbol,
+        day.status(security),
+        stoppage.text if stoppage else None,
+        Nbbo(*map(price_or_none, security.nbbo())),
+        format_price(sale.price) if sale else None,
+        format_price(listing.previous_close),
+        listing.circuit_breaker,
+        listing.leverage,
+        listing.round_lot,
+    )
+
+
+@api("GET /api/symbols", members=True)
+def symbols(call: Call) -> list[SymbolSummary]:
+    """Every listed symbol."""
+    return [summarize(call.day, security) for security in call.day.securities.values()]
+
+
+@api("POST /api/symbols")
+def list_symbol(call: Call, body: NewListing) -> SymbolBook:
+    """List another symbol, until the next reset."""
+    close = read_price("previous_close", body.previous_close)
+    listing = Listing(body.symbol, close, body.circuit_breaker, body.leverage, body.round_lot)
+    call.execute(c.ListSymbol(listing))
+    return book(call, body.symbol)
+
+
+@api("GET /api/symbols/{symbol}", members=True)
+def book(call: Call, symbol: str, depth: Limit = DEFAULT_LIMIT) -> SymbolBook:
+    """A symbol's status, NBBO, last sale, displayed book, and the other venues' quotes."""
+    day = call.day
+    security = day.security(symbol)
+    view = SymbolBook(*astuple(summarize(day, security)))
+    view.bids, view.asks = (
+        [(format_price(price), size) for price, size in islice(ladder.depth(), depth)]
+        for ladder in (security.bids, security.asks)
+    )
+    bids, asks = (
+        {
+            venue: (format_price(level.price), level.size)
+            for venue, level in protected_quotations(day, security, sign).items()
+        }
+        for sign in (BUY, SELL)
+    )
+    view.away = [
+        AwayQuote(it, bids.get(it), asks.get(it)) for it in day.venues if it in bids | asks
+    ]
+    return view
+
+
+@api("POST /api/symbols/{symbol}/halt")
+def halt(call: Call, symbol: str) -> SymbolBook:
+    """Halt a symbol, and cancel its orders."""
+    call.execute(c.Halt(symbol))
+    return book(call, symbol)
+
+
+@api("POST /api/symbols/{symbol}/pause")
+def pause(call: Call, symbol: str, body: PauseMessage) -> SymbolBook:
+    """Deliver the primary market's trading pause (Rule 11.18(d))."""
+    call.execute(c.Pause(symbol, read_price("trigger_price", body.trigger_price), body.direction))
+    return book(call, symbol)
+
+
+@api("POST /api/symbols/{symbol}/resume")
+def resume(call: Call, symbol: str) -> SymbolBook:
+    """End a symbol's halt or pause."""
+    call.execute(c.Resume(symbol))
+    return book(call, symbol)
+
+
+@api("POST /api/symbols/{symbol}/clear")
+def clear(call: Call, symbol: str) -> SymbolBook:
+    """Cancel a symbol's orders, empty its away books, wipe its last sale and reopen it."""
+    call.execute(c.ClearSymbol(symbol))
+    return book(call, symbol)
+
+
+@api("GET /api/tape/{symbol}", members=True)
+def tape(call: Call, symbol: str, limit: Limit = DEFAULT_LIMIT) -> list[SaleView]:
+    """The consolidated tape, oldest first."""
+    security = call.day.security(symbol)
+    return [
+        SaleView(
+            format_time(it.time), format_price(it.price), it.quantity, it.venue or None, it.busted
+        )
+        for it in call.latest(security.tape[security.cleared_at :], limit)
+    ]
+
+
+@api("POST /api/tape/{symbol}")
+def print_sale(call: Call, symbol: str, body: NewSale) -> SymbolBook:
+    """Print a sale that took place elsewhere."""
+    call.execute(c.PrintSale(symbol, read_price("price", body.price), body.size))
+    return book(call, symbol)
