@@ -1,0 +1,1 @@
+"""Leading a firm's client through tests, and grading it from the wire."""
