@@ -56,9 +56,7 @@ def work(day: Day, security: Security, order: Order) -> None:
             if instructions.routing != "post_only":
                 match(day, security, order)
             elif plan(day, security, order):
-                text = (
-                    f"post only at {format_price(limit)} would remove liquidity (Rule 11.9(c)(6))"
-                )
+                text = f"post only at {format_price(limit)} would remove liquidity"
                 cancel(day, order, Reason.WOULD_REMOVE, text)
             else:
                 # It may post within someone's discretion without changing our best price.

@@ -13,16 +13,20 @@ def current(acceptor: Acceptor) -> SequenceNumbers:
     return {name: session.numbers for name, session in acceptor.sessions.items()}
 
 
-def restore(acceptor: Acceptor, numbers: SequenceNumbers) -> None:
+def restore(acceptor: Acceptor, numbers: SequenceNumbers, unjournaled: bool) -> None:
     """After a crash, wind each session back to its last commit.
 
     Outbound messages beyond it never left. Inbound ones beyond it changed nothing that
-    survives, and the member's ordinary resend brings them again.
+    survives, and the member's ordinary resend brings them again. But sessions that ran on
+    `unjournaled`, with the disk full, did use their numbers, and keep them.
     """
     for name, (next_out, next_in, unseen_from) in numbers.items():
         if session := acceptor.sessions.get(name):
-            session.set_numbers(next_out, next_in)
-            session.unseen_from = unseen_from or next_out
+            if unjournaled:
+                session.trim_store(1, next_out)
+            else:
+                session.set_numbers(next_out, next_in)
+            session.unseen_from = min(unseen_from or next_out, session.numbers.next_out)
 
 
 def forget_before(acceptor: Acceptor, day_began: SequenceNumbers) -> None:

@@ -279,8 +279,7 @@ class Sequencer:
             )
         if found.torn:
             log.warning("torn last record dropped", journal=str(path), bytes=found.torn)
-        if not self._folder.unjournaled:
-            numbering.restore(self._acceptor, found.numbers)
+        numbering.restore(self._acceptor, found.numbers, self._folder.unjournaled)
         self._writer = Writer(path, found.end, self._sync)
         self.exchange, self._numbers = found.exchange, numbering.current(self._acceptor)
         self._writer.append(Record(found.time, [], self._numbers))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from .dictionary import FIELD_NAMES, MESSAGE_NAMES, VALUE_NAMES
 from .fields import SECRET_TAGS, SOH, TRAILER_LENGTH, Garbled, checksum_problem, split, value
 
-_START = re.compile(r"8=FIXT?\.[0-9]\.[0-9](.{1,6}?)(?=[0-9]+=)")
+_START = re.compile(r"8=FIXT?\.[0-9]\.[0-9](\\[xu]?0+1|.{1,6}?)(?=[0-9]+=)")
 _TRAILER = re.compile(r"\x0110=[0-9]{1,3}(?![0-9])")
 
 

@@ -11,7 +11,9 @@ MAX_FRAME_BYTES = 65_536
 _START = re.compile(rb"8=FIX[.T0-9]{1,6}\x019=([0-9]{1,12})\x01")
 _UNFINISHED_START = re.compile(rb"(8(=(F(I(X([.T0-9]{1,6}(\x01(9(=[0-9]{0,12})?)?)?)?)?)?)?)?)?")
 _TRAILER = re.compile(rb"\x0110=[0-9]{3}\x01")
-_DATA_FIELD = re.compile(("\x01(" + "|".join(DATA_LENGTHS) + ")=").encode())
+_TRAILER_OR_DATA = re.compile(
+    rb"\x0110=[0-9]{3}\x01|=([0-9]{1,5})\x01(?:" + "|".join(DATA_LENGTHS).encode() + rb")="
+)
 
 
 class NotFix(Exception):
@@ -56,9 +58,7 @@ class Framer:
                 yield buffer[position:end]
                 position = end
                 continue
-            trailer = _TRAILER.search(buffer, position, position + MAX_FRAME_BYTES)
-            incomplete = len(buffer) < end
-            if trailer and not (incomplete and _DATA_FIELD.search(buffer, position)):
+            if trailer := _first_trailer(buffer, position):
                 yield Mismeasured(buffer[position : trailer.end()])
                 position = trailer.end()
             elif len(buffer) - position >= MAX_FRAME_BYTES:
@@ -68,6 +68,16 @@ class Framer:
             else:
                 break
         self._held = buffer[position:]
+
+
+def _first_trailer(buffer: bytes, start: int) -> re.Match[bytes] | None:
+    """Not counting one that a data field merely contains."""
+    position = start
+    while found := _TRAILER_OR_DATA.search(buffer, position, start + MAX_FRAME_BYTES):
+        if found[1] is None:
+            return found
+        position = found.end() + int(found[1])
+    return None
 
 
 def _diagnose(start: bytes) -> str:

@@ -7,7 +7,7 @@ import structlog
 
 from ..config.settings import Port
 from . import admission, resends
-from .dictionary import ADMIN_TYPES, HEADER_TAGS, UNSUPPORTED_TYPES
+from .dictionary import ADMIN_TYPES, BEGIN_STRING, HEADER_TAGS, UNSUPPORTED_TYPES
 from .engine import EngineSession, StoreError
 from .fields import Fields, enclose, is_number, join, rewrite, split, value
 from .store import Store
@@ -74,7 +74,7 @@ class Session:
         self._comp_id = comp_id
         self._batch = batch
         self._sub_ids = ""
-        self._farewell = ""
+        self._farewell = ""  # why we sent a Logout
         self._gap_until = 0  # the highest number that QuickFIX may be holding back
         self._bytes_ahead = 0
 
@@ -104,12 +104,12 @@ class Session:
         self.link, self.unseen_from = link, 0
         self.was_reset |= logon.get("141") == "Y"
         self.heartbeat_seconds = admission.heartbeat_interval(logon)
-        self._farewell, self._gap_until, self._bytes_ahead = "", 0, 0
+        self._gap_until = self._bytes_ahead = 0
         self._mirror(logon)
         self._batch.sessions[self.name] = self
         self._converse(link, rewrite(text, {"108": self.heartbeat_seconds}), logon, application)
         if not self.engine.is_logged_on():
-            link.finish(self._farewell or "QuickFIX refused the Logon")
+            link.finish("QuickFIX refused the Logon")
             return
         self.since, self.last_problem = datetime.datetime.now(datetime.UTC), ""
         log.info("logon", port=self.name, address=link.address, reset=logon.get("141") == "Y")
@@ -144,7 +144,7 @@ class Session:
             self._check_stored(link.outbox[-1])
         if ended:
             silence = f"no heartbeat within HeartBtInt, {self.heartbeat_seconds} seconds"
-            link.finish(self._farewell or silence)
+            link.finish(silence)
 
     def resend(self, numbers: range) -> None:
         if self.link:
@@ -169,6 +169,7 @@ class Session:
             link.finish(text)
 
     def detach(self, reason: str, application: Application) -> None:
+        reason, self._farewell = self._farewell or reason, ""
         self.engine.disconnect()
         self.link, self.resending, self.distortion = None, range(0), None
         self.unseen_from = self.engine.numbers()[0]
@@ -226,23 +227,14 @@ class Session:
 
     def _review(self, link: Link, sent: list[str], text: str, fields: Fields, ended: bool) -> None:
         """Work out what QuickFIX made of a message that it did not simply deliver."""
-        for message in sent:
-            kind, said = value(message, "35"), value(message, "58")
-            if kind == "3":
-                self.last_problem = f"message {fields['34']} was rejected: {said}"
-                if value(message, "373") == "10":
-                    self._farewell = admission.clock_problem(fields) or said
-                elif value(message, "373") == "9":
-                    self._farewell = f"wrong CompID; expected 49={self.name} and 56={self._comp_id}"
-            elif kind == "5" and said:
-                self._farewell = self._farewell or said
+        rejected = next((it for it in sent if value(it, "35") == "3"), "")
+        logout = next((it for it in sent if value(it, "35") == "5"), "")
+        if rejected:
+            self.last_problem = f"message {fields['34']} was rejected: {value(rejected, '58')}"
         if sent:
             self._check_stored(sent[-1])
-        if ended:
-            unasked = (
-                "" if fields.get("35") == "5" else "a message out of place, such as a second Logon"
-            )
-            link.finish(self._farewell or unasked)
+        if ended or logout:
+            link.finish(self._diagnose(fields, value(logout, "58")))
             return
         number, expected = int(fields["34"]), self.engine.numbers()[1]
         if number > expected:
@@ -252,6 +244,16 @@ class Session:
                 self.hang_up(f"too much was sent without resending from MsgSeqNum {expected}")
         elif expected > self._gap_until:
             self._gap_until = self._bytes_ahead = 0
+
+    def _diagnose(self, fields: Fields, said: str) -> str:
+        """Why this message ended the session. Empty for a proper Logout."""
+        if fields["8"] != BEGIN_STRING:
+            return f"BeginString (8) is {fields['8']}; expected {BEGIN_STRING}"
+        if (fields.get("49"), fields.get("56")) != (self.name, self._comp_id):
+            return f"a CompID is wrong; expected 49={self.name} and 56={self._comp_id}"
+        if problem := admission.clock_problem(fields) or said:
+            return problem
+        return "" if fields.get("35") == "5" else self.last_problem or "a message out of place"
 
     def _check_stored(self, text: str) -> None:
         if value(text, "43") != "Y" and int(value(text, "34")) >= self.engine.numbers()[0]:
