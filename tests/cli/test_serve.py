@@ -1,0 +1,58 @@
+import json
+import signal
+
+import pytest
+
+from support.wire import roost
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_logs_members_out_and_ends_cleanly(start, number):
+    exchange = start("--log-format", "json")
+    polite, rude = exchange.client(), exchange.client("FIRM2")
+    exchange.process.send_signal(number)
+    for client in (polite, rude):
+        assert client.receive().pick(35, 58) == ("5", "the exchange is shutting down")
+    polite.logout()
+    assert exchange.process.wait(30) == 0
+    assert exchange.process.stdout.read() == ""
+    events = [json.loads(line)["event"] for line in exchange.log().splitlines()]
+    assert events == ["listening", "logon", "logon", "logout", "logout"]
+
+
+def test_a_port_in_use_is_one_line(exchange):
+    port = exchange.fix_address[1]
+    result = roost("serve", "--fix-port", port, "--http-port", 0)
+    expected = (
+        f"Error: FIX port {port} is already in use on 127.0.0.1; choose another with --fix-port\n"
+    )
+    assert (result.returncode, result.stdout, result.stderr) == (1, "", expected)
+
+
+def test_a_config_mistake_is_one_line(tmp_path):
+    config = tmp_path / "roost.toml"
+    config.write_text("[journal]\nsynk = true")
+    result = roost("serve", "--config", config)
+    assert result.stderr == f"Error: {config}: journal.synk: unknown key; did you mean sync?\n"
+
+
+def test_init_writes_a_config_that_serves_and_never_overwrites_unasked(start, tmp_path):
+    folder = tmp_path / "new folder"
+    assert roost("init", folder).returncode == 0
+    (folder / "symbols.csv").write_text("symbol,previous_close\nABC,1\nXYZ,2\n")
+    assert "--force overwrites" in roost("init", folder).stderr
+    symbols = start("--config", folder / "roost.toml").control.get("/api/symbols")
+    assert [it["previous_close"] for it in symbols] == ["1.00", "2.00"]
+
+
+def test_the_demo_plays_the_filed_example(tmp_path):
+    output = roost("demo", cwd=tmp_path).stdout
+    story = [
+        "100 at 8.05 on BATS",
+        "100 at 8.05 on ARCA",
+        "100 at 8.15",
+        "100 at 8.20",
+        "N: 600 cancelled",
+    ]
+    positions = [output.index(step) for step in (*story, "900 at 8.05 to ARCA")]
+    assert positions == sorted(positions)

@@ -1,0 +1,43 @@
+"""Small things that the tests over real sockets share."""
+
+import subprocess
+import sys
+
+from .waiting import wait_until
+
+
+def ports(*settings):
+    """A config with one port for each string of TOML: P1 of member M1 with MPID MP1, and so on."""
+    return "".join(
+        f'[[ports]]\nsender_comp_id = "P{n}"\nmember = "M{n}"\nmpids = ["MP{n}", "ALT{n}"]\n{more}\n'
+        for n, more in enumerate(settings, 1)
+    )
+
+
+def only(messages):
+    [message] = messages
+    return message
+
+
+def session(exchange, port):
+    return exchange.control.get(f"/api/sessions/{port}")
+
+
+def wait_for_logout(exchange, port):
+    """Returns the session's last problem."""
+    wait_until(lambda: not session(exchange, port)["logged_on"])
+    return session(exchange, port)["last_problem"]
+
+
+def last_refusal(exchange):
+    return exchange.control.get("/api/refusals")[-1]["reason"]
+
+
+def roost(*arguments, **options):
+    command = [sys.executable, "-m", "roost.cli", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
+
+
+def resident_mib(exchange):
+    with open(f"/proc/{exchange.process.pid}/status") as status:
+        return next(int(line.split()[1]) for line in status if line.startswith("VmRSS")) / 1024
