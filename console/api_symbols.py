@@ -1,5 +1,6 @@
 """Symbols: their books, their tapes, and halting them."""
 
+from bisect import bisect_left
 from decimal import Decimal
 from itertools import islice
 
@@ -11,10 +12,11 @@ from ..book.away import protected_quotations
 from ..book.day import Day
 from ..book.events import Status
 from ..book.hours import format_time
+from ..book.ids import format_id
 from ..book.order import BUY, SELL
 from ..book.prices import format_price
 from ..book.security import Security
-from ..book.setup import Listing
+from ..book.setup import MAX_SYMBOLS, Listing
 from .site import DEFAULT_LIMIT, Api, Body, Call, Limit
 from .values import price_or_none, read_price
 
@@ -53,11 +55,13 @@ class SymbolBook(SymbolSummary):
 
 
 class SaleView(Struct):
+    number: int
     time: str
     price: str
     size: int
     venue: str | None
     busted: bool
+    exec_id: str | None  # null for a sale elsewhere, or for another member's
 
 
 class NewListing(Body, frozen=True):
@@ -98,9 +102,12 @@ def summarize(day: Day, security: Security) -> SymbolSummary:
 
 
 @api("GET /api/symbols", members=True)
-def symbols(call: Call) -> list[SymbolSummary]:
-    """Every listed symbol."""
-    return [summarize(call.day, security) for security in call.day.securities.values()]
+def symbols(call: Call, prefix: str = "", limit: Limit = MAX_SYMBOLS) -> list[SymbolSummary]:
+    """The listed symbols, or those that start with a prefix."""
+    day, prefix = call.day, prefix.upper()
+    names = [it for it in day.securities if it.startswith(prefix)] if prefix else day.securities
+    call.headers["X-Total-Count"] = str(len(names))
+    return [summarize(day, day.securities[name]) for name in islice(names, limit)]
 
 
 @api("POST /api/symbols")
@@ -167,12 +174,9 @@ def clear(call: Call, symbol: str) -> SymbolBook:
 def tape(call: Call, symbol: str, limit: Limit = DEFAULT_LIMIT) -> list[SaleView]:
     """The consolidated tape, oldest first."""
     security = call.day.security(symbol)
-    return [
-        SaleView(
-            format_time(it.time), format_price(it.price), it.quantity, it.venue or None, it.busted
-        )
-        for it in call.latest(security.tape[security.cleared_at :], limit)
-    ]
+    # An earlier day's sales, and the marks among them, all lie before `cleared_at`.
+    positions = range(security.cleared_at, len(security.tape))
+    return [_sale(call, security, position) for position in call.latest(positions, limit)]
 
 
 @api("POST /api/tape/{symbol}")
@@ -180,3 +184,13 @@ def print_sale(call: Call, symbol: str, body: NewSale) -> SymbolBook:
     """Print a sale that took place elsewhere."""
     call.execute(c.PrintSale(symbol, read_price("price", body.price), body.size))
     return book(call, symbol)
+
+
+def _sale(call: Call, security: Security, position: int) -> SaleView:
+    sale, trades = security.tape[position], security.trades
+    found = bisect_left(trades, position, key=lambda trade: trade.position)
+    sides = [side for it in trades[found : found + 1] if it.sale is sale for side in it.executions]
+    own = (format_id(side.id) for side in sides if call.may_see(side.order.terms.port))
+    time, price = format_time(sale.time), format_price(sale.price)
+    number, venue = position - security.cleared_at + 1, sale.venue or None
+    return SaleView(number, time, price, sale.quantity, venue, sale.busted, next(own, None))

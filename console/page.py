@@ -1,5 +1,61 @@
-from .site import Site
+"""The console: its files, and the calls that exist for its sake."""
+
+from functools import cache
+from pathlib import Path
+
+from starlette.responses import Response
+
+from ..book.reasons import NotFound
+from . import api_blotter, api_chart, api_fix_log, api_story
+from .charts import Charts
+from .latest import Latest
+from .site import Api, Call, Site
+from .stories import Worker
+
+api = Api("Console")
+
+_STATIC = Path(__file__).parent / "static"
+_MEDIA_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+_POLICY = (
+    "default-src 'none'",
+    *(f"{kind}-src 'self'" for kind in ("script", "style", "img", "connect")),
+    "base-uri 'none'",
+    "form-action 'none'",
+    "frame-ancestors 'none'",
+    "require-trusted-types-for 'script'",  # so that no text can ever be set as markup
+    "trusted-types 'none'",
+)
+_HEADERS = {"Content-Security-Policy": "; ".join(_POLICY), "Referrer-Policy": "no-referrer"}
 
 
 def attach(site: Site) -> None:
-    pass
+    worker, sequencer = Worker(site.gateway), site.gateway.sequencer
+    site.parts += [worker, Charts(sequencer, worker), Latest(sequencer)]
+    site.apis += [api, api_blotter.api, api_chart.api, api_fix_log.api, api_story.api]
+    site.closers.append(worker.close)
+
+
+@api("GET /", public=True)
+def page(call: Call) -> Response:
+    """The console."""
+    return static(call, "index.html")
+
+
+@api("GET /static/{name:path}", public=True)
+def static(call: Call, name: str) -> Response:
+    """One of the console's files."""
+    path = _files().get(name)
+    if path is None:
+        raise NotFound(f"the console has no file {name[:100]!r}")
+    return Response(path.read_bytes(), headers=_HEADERS, media_type=_MEDIA_TYPES[path.suffix])
+
+
+@cache
+def _files() -> dict[str, Path]:
+    paths = (path for path in _STATIC.rglob("*") if path.suffix in _MEDIA_TYPES)
+    return {path.relative_to(_STATIC).as_posix(): path for path in paths}

@@ -1,15 +1,16 @@
 """Looking back: events in plain words, and what the journal says about an order or the trades."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from ..book import events as e
-from ..book.commands import NewOrder
+from ..book.commands import NewOrder, Tick
 from ..book.exchange import Exchange
 from ..book.ids import format_id, parse_id
-from ..book.instructions import PLAIN
+from ..book.instructions import PLAIN, Instructions
 from ..book.order import Order
 from ..book.prices import format_price
 from ..book.records import Trade
@@ -22,7 +23,13 @@ class Moment(NamedTuple):
     port: str
     order_id: int  # zero for an order that was refused
     client_id: str
+    kind: str  # "arrived", or the event's name in small letters
     text: str
+    request_id: str = ""  # the ClOrdID of the cancel or replace that this answers
+
+
+# Whether to tell of an order, given its port, OrderID and ClOrdID.
+Wanted = Callable[[str, int, str], bool]
 
 
 def describe(event: e.Event) -> str:
@@ -67,46 +74,67 @@ def describe(event: e.Event) -> str:
 def describe_terms(terms: NewOrder) -> str:
     how = terms.instructions
     price = f"at {format_price(terms.price)}" if terms.price else "" if how.peg else "at market"
-    words = [f"{terms.side} {terms.quantity} {terms.symbol} {price}".strip(), terms.time_in_force]
-    for name in how.__struct_fields__:
-        value = getattr(how, name)
-        if value != getattr(PLAIN, name):
-            if how.mtp and name == "mtp":
-                value = f"{how.mtp.modifier} within {how.mtp.identifier}"
-            elif name in ("peg_offset", "discretion"):
-                value = format_price(value)
-            words.append(name if value is True else f"{name} {value}")
-    return ", ".join(words).replace("_", " ")
+    what = f"{terms.side} {terms.quantity} {terms.symbol} {price}".strip()
+    return f"{what}, {terms.time_in_force}{_describe_instructions(how)}".replace("_", " ")
+
+
+def describe_arrival(bid: int, ask: int) -> str:
+    if not (bid or ask):
+        return "arrived: there was no NBBO"
+    quote = f"{format_price(bid) if bid else 'no bid'} x {format_price(ask) if ask else 'no offer'}"
+    state = ", locked" if bid == ask else ", crossed" if bid > ask > 0 else ""
+    return f"arrived: the NBBO was {quote}{state}"
+
+
+def retell(exchange: Exchange, record: journal.Record, wanted: Wanted) -> Iterator[Moment]:
+    """Apply a record's commands, and say what they did to the wanted orders."""
+    day = exchange.day
+    for now, command in record.commands:
+        events: list[e.Event] = []
+        nbbo = None
+        if isinstance(command, NewOrder) and command.symbol in day.securities:
+            if now >= exchange.next_timer:  # what is due comes first, and can move the NBBO
+                events = exchange.apply(Tick(), now)
+            nbbo = day.securities[command.symbol].nbbo()
+        for event in events + exchange.apply(command, now):
+            if (about := _about(event)) is None:
+                continue
+            terms, order_id = about
+            who = terms.port, order_id, terms.client_id
+            if not wanted(*who):
+                continue
+            if nbbo and terms is command:
+                yield Moment(day.date, event.time, *who, "arrived", describe_arrival(*nbbo))
+                nbbo = None
+            kind = type(event).__name__.lower()
+            yield Moment(day.date, event.time, *who, kind, describe(event), _request_id(event))
 
 
 def life_of(folder: Path, name: str) -> list[Moment]:
     """Every order that has had this ClOrdID or OrderID, from the first journal to the last."""
-    wanted = {parse_id(name)} - {0}
+    ids = {parse_id(name)} - {0}
     # An order's early events come before the replace or cancel that gives it the name.
-    for _, event in _events(folder):
-        if isinstance(event, e.OrderEvent) and name in (
-            event.order.terms.client_id,
-            event.request_id if isinstance(event, e.Cancelled) else None,
-        ):
-            wanted.add(event.order.id)
-    moments: list[Moment] = []
-    for date, event in _events(folder):
-        if isinstance(event, e.Rejected) and event.request.client_id == name:
-            moments.append(Moment(date, event.time, event.request.port, 0, name, describe(event)))
-        elif isinstance(event, e.OrderEvent | e.CancelRejected):
-            order = event.order
-            if order and order.id in wanted:
-                port, client_id = order.terms.port, order.terms.client_id
-                moments.append(Moment(date, event.time, port, order.id, client_id, describe(event)))
-    return moments
+    for reader, exchange in _days(folder):
+        for event in _replay(reader, exchange):
+            about = _about(event)
+            if about and about[1] and name in (about[0].client_id, _request_id(event) or None):
+                ids.add(about[1])
+
+    def wanted(_port: str, order_id: int, client_id: str) -> bool:
+        return order_id in ids if order_id else client_id == name
+
+    return [
+        moment
+        for reader, exchange in _days(folder)
+        for record in reader.records()
+        for moment in retell(exchange, record, wanted)
+    ]
 
 
 def trades(folder: Path) -> Iterator[tuple[datetime.date, Trade]]:
     """Each trade once, as it finally stood: a ruling can come the next morning."""
     held: dict[int, tuple[datetime.date, Trade]] = {}
-    for path in journal.files(folder):
-        reader = journal.Reader(path)
-        exchange = Exchange(reader.header.opening)
+    for reader, exchange in _days(folder):
         carried = dict(exchange.day.executions)
         yield from (entry for trade_id, entry in held.items() if trade_id not in carried)
         entries = [(date, carried[it]) for it, (date, _) in held.items() if it in carried]
@@ -118,17 +146,45 @@ def trades(folder: Path) -> Iterator[tuple[datetime.date, Trade]]:
     yield from held.values()
 
 
-def _events(folder: Path) -> Iterator[tuple[datetime.date, e.Event]]:
+def _days(folder: Path) -> Iterator[tuple[journal.Reader, Exchange]]:
     for path in journal.files(folder):
         reader = journal.Reader(path)
-        for event in _replay(reader, Exchange(reader.header.opening)):
-            yield reader.header.opening.date, event
+        yield reader, Exchange(reader.header.opening)
 
 
 def _replay(reader: journal.Reader, exchange: Exchange) -> Iterator[e.Event]:
     for record in reader.records():
         for now, command in record.commands:
             yield from exchange.apply(command, now)
+
+
+def _about(event: e.Event) -> tuple[NewOrder, int] | None:
+    """The terms and the id of the order that an event concerns."""
+    if isinstance(event, e.Rejected):
+        return event.request, 0
+    if isinstance(event, e.OrderEvent | e.CancelRejected) and event.order:
+        return event.order.terms, event.order.id
+    return None
+
+
+def _request_id(event: e.Event) -> str:
+    if isinstance(event, e.CancelRejected):
+        return event.request.client_id
+    return event.request_id if isinstance(event, e.Cancelled) else ""
+
+
+@lru_cache(maxsize=1024)
+def _describe_instructions(how: Instructions) -> str:
+    words = ""
+    for name in how.__struct_fields__:
+        value = getattr(how, name)
+        if value != getattr(PLAIN, name):
+            if how.mtp and name == "mtp":
+                value = f"{how.mtp.modifier} within {how.mtp.identifier}"
+            elif name in ("peg_offset", "discretion"):
+                value = format_price(value)
+            words += f", {name}" if value is True else f", {name} {value}"
+    return words
 
 
 def _standing(order: Order) -> str:

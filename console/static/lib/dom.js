@@ -1,0 +1,103 @@
+// Describing the page, and bringing the document into line with the description.
+//
+// Only what differs is touched, so focus, typing, selection and scroll survive each update.
+// Text becomes text nodes and nothing else.
+
+const SVG = "http://www.w3.org/2000/svg";
+const described = new WeakMap();
+
+/** h("td.number", {title: "…"}, "text", …). Children that are false or null are left out. */
+export function h(selector, ...rest) {
+  const [tag, ...classes] = selector.split(".");
+  const first = rest[0];
+  const hasProps = first?.constructor === Object && !first.tag;
+  const { key, ...props } = hasProps ? rest.shift() : {};
+  props.class = [...classes, props.class].filter(Boolean).join(" ") || null;
+  return { tag, key, props, children: flatten(rest) };
+}
+
+export function render(parent, ...children) {
+  patchChildren(parent, flatten(children));
+}
+
+function flatten(children) {
+  return children
+    .flat(Infinity)
+    .filter((child) => child || child === 0)
+    .map((child) => (child.tag ? child : String(child)));
+}
+
+/** Children are matched by key, or else by their turn among those with the same tag and class. */
+function identify(children) {
+  const turns = new Map();
+  return children.map((child) => {
+    const kind = child.tag ? `${child.tag} ${child.key ?? child.props.class?.split(" ")[0]}` : "";
+    turns.set(kind, (turns.get(kind) ?? 0) + 1);
+    return `${kind} ${turns.get(kind)}`;
+  });
+}
+
+function patchChildren(parent, children) {
+  const names = identify(children);
+  const existing = new Map([...parent.childNodes].map((node) => [described.get(node)?.name, node]));
+  if (parent.hasAttribute("data-stream") && isBeingRead(parent)) {
+    names.forEach((name, i) => existing.has(name) && patch(existing.get(name), children[i], name));
+    return;
+  }
+  const wanted = new Set(names);
+  for (const [name, node] of existing) if (!wanted.has(name)) remove(node);
+  let next = parent.firstChild;
+  children.forEach((child, i) => {
+    const node = existing.get(names[i]) ?? create(parent, child);
+    if (node === next) next = node.nextSibling;
+    else parent.insertBefore(node, next);
+    patch(node, child, names[i]);
+  });
+}
+
+/** A stream's rows stand still while it is scrolled back, or has text selected in it. */
+function isBeingRead(rows) {
+  const scroller = rows.closest(".scroll");
+  const held = Boolean(rows.firstChild) && (scroller.scrollTop > 0 || isSelected(rows));
+  scroller.toggleAttribute("data-held", held);
+  return held;
+}
+
+function isSelected(node) {
+  const selection = getSelection();
+  return !selection.isCollapsed && selection.getRangeAt(0).intersectsNode(node);
+}
+
+function create(parent, child) {
+  if (!child.tag) return document.createTextNode(child);
+  const drawn = child.tag === "svg" || parent.namespaceURI === SVG;
+  return drawn ? document.createElementNS(SVG, child.tag) : document.createElement(child.tag);
+}
+
+function remove(node) {
+  const refuge = node.contains(document.activeElement) && node.parentNode.closest("[tabindex]");
+  node.remove();
+  if (refuge) refuge.focus({ preventScroll: true });
+}
+
+function patch(node, child, name) {
+  const before = described.get(node)?.props ?? {};
+  described.set(node, { name, props: child.props });
+  if (!child.tag) {
+    if (node.data !== child && !isSelected(node)) node.data = child;
+    return;
+  }
+  for (const prop of Object.keys({ ...before, ...child.props })) {
+    if (before[prop] !== child.props[prop]) setProp(node, prop, child.props[prop]);
+  }
+  patchChildren(node, child.children);
+}
+
+function setProp(node, prop, value) {
+  if (prop.startsWith("on")) node[prop] = value;
+  else if (prop.startsWith("--")) node.style.setProperty(prop, value);
+  else if (prop === "value" && node.tagName === "INPUT" && node.hasAttribute(prop)) {
+    if (node !== document.activeElement) node.value = value ?? "";
+  } else if (value === false || value == null) node.removeAttribute(prop);
+  else node.setAttribute(prop, value === true ? "" : value);
+}

@@ -1,0 +1,96 @@
+// The pieces that every page is made of.
+
+import { h } from "./dom.js";
+import { words } from "./format.js";
+import { setParams } from "./route.js";
+
+const TONES = {
+  good: ["open", "filled", "logged on", "passed", "upheld"],
+  warn: ["paused", "pending", "appealed", "partially_filled", "interrupted"],
+  bad: ["halted", "busted", "failed", "refused", "overturned"],
+  info: ["new", "decided", "running"],
+};
+
+export function panel(name, title, tools, ...body) {
+  return h(`section.${name}.panel`, { "aria-label": title, key: title },
+    h("header", h("h2", title), tools && h("div.tools", tools)),
+    body);
+}
+
+export const scroll = (key, ...body) => h("div.scroll", { key, tabindex: -1 }, body);
+
+export const empty = (title, ...advice) =>
+  h("div.empty", h("strong", title), advice.map((it) => (it?.tag ? it : it && h("p", it))));
+
+export function badge(status, text = words(status)) {
+  const tone = Object.keys(TONES).find((it) => TONES[it].includes(status));
+  return h("span.badge", { class: tone }, text);
+}
+
+export const button = (text, onclick, props) =>
+  h("button", { type: "button", onclick, key: text, ...props }, text);
+
+/** Shows the exchange's state, never the click's: it moves once the exchange has agreed. */
+export function toggle(text, on, change) {
+  const props = { type: "button", role: "switch", "aria-checked": String(on) };
+  return h("button.toggle", { ...props, onclick: () => change(!on) }, text);
+}
+
+export const field = (label, control, hint) =>
+  h("label.field", h("span", label), control, hint && h("small", hint));
+
+export const input = (name, props) => h("input", { name, spellcheck: "false", ...props });
+
+export const number = (name, props) => input(name, { type: "number", min: 0, step: 1, ...props });
+
+export const decimal = (name, props) => input(name, { inputmode: "decimal", ...props });
+
+export const checkbox = (name, label, checked) =>
+  h("label.check", h("input", { name, type: "checkbox", checked }), label);
+
+/** Each option is a value, or a value and its label. */
+export function select(name, options, chosen, props) {
+  const pairs = options.map((it) => (Array.isArray(it) ? it : [it, words(it)]));
+  const option = ([value, text]) =>
+    h("option", { value, key: value, selected: value === chosen }, text);
+  return h("select", { name, ...props }, pairs.map(option));
+}
+
+/** A text box tied to one of the address's parameters. */
+export function filter(param, label, params, props) {
+  const oninput = (event) => setParams({ [param]: event.target.value.trim() });
+  const value = params[param] ?? "";
+  const described = { type: "search", placeholder: label, "aria-label": label, maxlength: 1_000 };
+  return input(param, { ...described, value, oninput, ...props });
+}
+
+export function portFilter(ports, params) {
+  const onchange = (event) => setParams({ port: event.target.value });
+  return select("port", [["", "Every port"], ...ports], params.port, { onchange, "aria-label": "Port" });
+}
+
+export const flag = (param, label, params) =>
+  toggle(label, Boolean(params[param]), (on) => setParams({ [param]: on && "1" }));
+
+export const facts = (pairs) =>
+  h("dl.facts", pairs.filter(Boolean).map(([name, value]) => h("div", h("dt", name), h("dd", value))));
+
+/**
+ * Each column is [heading, row => cell, class]. With `open`, rows take the focus, and a click or
+ * Enter opens one. A `stream` gains rows at the top, and stands still while it is being read.
+ */
+export function table({ columns, rows, key, open, chosen, tone, stream }) {
+  columns = columns.filter(Boolean);
+  const entry = rows.find((row) => chosen?.(row)) ?? rows[0];
+  const opening = (row) => open && {
+    tabindex: row === entry ? 0 : -1,
+    "aria-current": row === entry && chosen?.(row) && "true",
+    onclick: (event) => !event.target.closest("a, button") && open(row),
+  };
+  const line = (row) =>
+    h("tr", { key: key?.(row), class: tone?.(row), ...opening(row) },
+      columns.map(([title, cell, kind]) => h("td", { class: kind, key: title }, cell(row))));
+  return h("table",
+    h("thead", h("tr", columns.map(([title, , kind]) => h("th", { class: kind }, title)))),
+    h("tbody", { "data-stream": stream }, rows.map(line)));
+}

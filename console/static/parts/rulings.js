@@ -1,0 +1,99 @@
+// The dialogs of Rule 11.17: busting, correcting, filing for review, and ruling.
+
+import { ask } from "../lib/actions.js";
+import { path, post } from "../lib/api.js";
+import { count } from "../lib/format.js";
+import { checkbox, decimal, field, input, select } from "../lib/widgets.js";
+
+const MOTIONS = [
+  ["complaint", "A party's complaint"],
+  ["officer", "An officer's own motion, (g)"],
+  ["malfunction", "A system malfunction, (f)"],
+];
+
+/** A trade here is {exec_id, symbol, quantity, price, time}. */
+const describe = (it) => `${count(it.quantity)} ${it.symbol} at ${it.price}, ${it.time}.`;
+
+export function bust(trade) {
+  ask({
+    title: "Bust this trade?",
+    text: `${describe(trade)} Both sides are told, and the shares do not return to the book.`,
+    confirm: "Bust",
+    danger: true,
+    action: () => post(path`trades/${trade.exec_id}/bust`),
+    done: "the trade is busted",
+  });
+}
+
+export function correct(trade) {
+  ask({
+    title: "Correct the price",
+    text: describe(trade),
+    fields: field("New price", decimal("price", { required: true, value: trade.price })),
+    confirm: "Correct",
+    action: (given) => post(path`trades/${trade.exec_id}/correct`, given),
+    done: (it) => `the trade is now at ${it.price}`,
+  });
+}
+
+export function fileReview(trade, operator) {
+  const parties = ["buyer", "seller"].filter((it) => trade[it]);
+  const choices = parties.map((it) => [trade[it].exec_id, `The ${it}, ${trade[it].port}`]);
+  ask({
+    title: "File for review",
+    text: `${describe(trade)} A buyer complains of a price too high, and a seller of one too low.`,
+    fields: [field("Party", select("exec_id", choices)), operator && [field("Motion", select("motion", MOTIONS)), rulingFields()]],
+    confirm: "File",
+    action: ({ exec_id, ...given }) => post("reviews", { exec_ids: [exec_id], ...ruling(given) }),
+    done: outcome,
+  });
+}
+
+export function reviewPeriod() {
+  const time = (name) => input(name, { required: true, placeholder: "HH:MM:SS" });
+  ask({
+    title: "Review a period",
+    text: "Every trade in it is judged, in all symbols.",
+    fields: [
+      field("From", time("from")),
+      field("To", time("to")),
+      field("Motion", select("motion", MOTIONS.slice(1))),
+      field("Reference time", input("reference_time", { placeholder: "HH:MM:SS" }), "With 20 or more securities, (c)(2)"),
+      rulingFields(),
+    ],
+    confirm: "Review",
+    action: ({ from, to, ...given }) => post("reviews", { period: [from, to], ...ruling(given) }),
+    done: outcome,
+  });
+}
+
+export function decide(review) {
+  ask({
+    title: `Rule on review ${review.id}`,
+    text: "Leave everything as it is, and the numerical guidelines decide.",
+    fields: rulingFields(),
+    confirm: "Rule",
+    action: (given) => post(path`reviews/${review.id}/decide`, ruling(given)),
+    done: outcome,
+  });
+}
+
+function rulingFields() {
+  const conclusions = [["", "By the guidelines"], ["yes", "Clearly erroneous"], ["no", "The trade stands"]];
+  return [
+    field("Reference Price", decimal("reference_price", { placeholder: "The last sale" }), "(c)(1)(C)"),
+    field("Guideline, %", decimal("guideline", { placeholder: "The rule's" }), "In a malfunction only, (f)"),
+    field("Additional factors", input("factors", { maxlength: 200 }), "(c)(3)"),
+    field("Conclusion", select("erroneous", conclusions), "Drawn from the factors"),
+    checkbox("joint", "Joint with other markets"),
+    checkbox("final", "Final: no appeal"),
+  ];
+}
+
+const ruling = ({ erroneous, ...given }) => ({ ...given, erroneous: erroneous && erroneous === "yes" });
+
+function outcome({ id, status, findings }) {
+  if (status === "pending") return `review ${id} is held for the operator`;
+  const busted = findings.filter((it) => it.erroneous).length;
+  return `review ${id}: ${count(busted)} of ${count(findings.length)} clearly erroneous`;
+}

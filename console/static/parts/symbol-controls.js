@@ -1,0 +1,95 @@
+// What the operator can do to one symbol.
+
+import { act, ask } from "../lib/actions.js";
+import { get, path, post, send } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { button, decimal, field, number, select } from "../lib/widgets.js";
+
+export function symbolControls(book, status) {
+  const { symbol } = book;
+  const resume = () => act(() => post(path`symbols/${symbol}/resume`), `${symbol} has resumed`);
+  const stopped = book.reason && !status.halt;
+  return [
+    stopped ? button("Resume", resume, { class: "primary" }) : button("Halt", () => halt(symbol)),
+    book.circuit_breaker && !stopped && button("Pause…", () => pause(book)),
+    button("Away quote…", () => act(() => quoteAway(symbol))),
+    button("Print sale…", () => printSale(book)),
+    button("Clear…", () => clear(symbol)),
+  ];
+}
+
+function halt(symbol) {
+  ask({
+    title: `Halt ${symbol}?`,
+    text: "Every open order in it is cancelled, and new ones are refused until you resume it.",
+    confirm: "Halt",
+    danger: true,
+    action: () => post(path`symbols/${symbol}/halt`),
+    done: `${symbol} is halted`,
+  });
+}
+
+function pause({ symbol, last_sale, previous_close }) {
+  ask({
+    title: `Pause ${symbol}`,
+    text: "The primary market's message, Rule 11.18(d). Trades beyond the trigger price are reviewed.",
+    fields: [
+      field("Trigger price", decimal("trigger_price", { required: true, value: last_sale ?? previous_close })),
+      field("Direction", select("direction", ["down", "up"])),
+    ],
+    confirm: "Pause",
+    action: (given) => post(path`symbols/${symbol}/pause`, given),
+    done: `${symbol} is paused`,
+  });
+}
+
+async function quoteAway(symbol) {
+  const venues = (await get("venues")).map((it) => [it.name, it.dark ? `${it.name} (dark)` : it.name]);
+  const side = (name, label, example) =>
+    field(label, h("textarea", { name, rows: 4, placeholder: example, spellcheck: "false" }));
+  ask({
+    title: `Away quote in ${symbol}`,
+    text: "This replaces the venue's book. Give a level on each line: price, size, and any hidden size.",
+    fields: [
+      h("div.wide", field("Venue", select("venue", venues))),
+      side("bids", "Bids", "8.00 100\n7.99 300"),
+      side("asks", "Offers", "8.05 100\n8.06 200 500"),
+    ],
+    confirm: "Quote",
+    action: ({ venue, bids, asks }) =>
+      send("PUT", path`venues/${venue}/books/${symbol}`, { bids: levels(bids), asks: levels(asks) }),
+    done: "the away book is replaced",
+  });
+}
+
+function levels(text = "") {
+  return text.split("\n").filter((line) => line.trim()).map((line) => {
+    const found = line.trim().match(/^([\d.]+)\s+(\d+)(?:\s+(\d+))?$/);
+    if (!found) throw new Error(`"${line}" is not a level; expected a price and a size, as in 8.05 100`);
+    return [found[1], Number(found[2]), Number(found[3] ?? 0)];
+  });
+}
+
+function printSale({ symbol, last_sale, previous_close }) {
+  ask({
+    title: `Print a sale in ${symbol}`,
+    text: "A trade at another market. It becomes the consolidated last sale.",
+    fields: [
+      field("Price", decimal("price", { required: true, value: last_sale ?? previous_close })),
+      field("Size", number("size", { min: 1, value: 100 })),
+    ],
+    confirm: "Print",
+    action: (given) => post(path`tape/${symbol}`, given),
+  });
+}
+
+function clear(symbol) {
+  ask({
+    title: `Clear ${symbol}?`,
+    text: "Its orders are cancelled, its away books emptied and its last sale wiped, and it reopens.",
+    confirm: "Clear",
+    danger: true,
+    action: () => post(path`symbols/${symbol}/clear`),
+    done: `${symbol} is cleared`,
+  });
+}
