@@ -2,23 +2,43 @@
 
 import socket
 
-from ..console import api_simulator
+from ..console import api_replay, api_simulator
 from ..console.site import Site
+from ..gateway.feeds.definitions import Definitions
+from ..gateway.feeds.market_data import MarketData
+from ..gateway.feeds.pitch import PitchFeed
 from ..market.pacer import Pacer
+from ..market.replayer import Replayer
 from ..market.simulator import Simulator
 
 
 async def attach(site: Site, simulate: bool, seed: int, pitch: socket.socket | None) -> None:
-    gateway, sequencer = site.gateway, site.gateway.sequencer
+    _add_participants(site, simulate, seed)
+    gateway = site.gateway
+    market_data, definitions = MarketData(gateway.sequencer), Definitions(gateway.sequencer)
+    gateway.services |= {"V": market_data.request, "c": definitions.request}
+    gateway.logout_hooks += [market_data.forget, definitions.forget]
+    if pitch:
+        feed = PitchFeed(gateway.sequencer)
+        await feed.listen(pitch)
+        site.closers.append(feed.close)
+
+
+def _add_participants(site: Site, simulate: bool, seed: int) -> None:
+    sequencer, reserved = site.gateway.sequencer, site.gateway.reserved_symbols
+    replayer = Replayer(sequencer, reserved)
 
     def taken(symbol: str) -> str:
-        return "a certification" if symbol in gateway.reserved_symbols else ""
+        if symbol in reserved:
+            return "a certification"
+        return "a replay" if replayer.has(symbol) else ""
 
     simulator = Simulator(sequencer, seed, taken)
-    pacer = Pacer(sequencer, simulator, gateway.reserved_symbols)
     simulator.running = simulate
-    sequencer.on_open.append(pacer.reopen)
+    pacer = Pacer(sequencer, simulator, reserved)
     pacer.reopen()
-    site.apis.append(api_simulator.api)
-    site.parts += [simulator, pacer]
+    replayer.on_claim.append(simulator.attend)
+    sequencer.on_open += [replayer.reopen, pacer.reopen]
+    site.apis += [api_simulator.api, api_replay.api]
+    site.parts += [simulator, pacer, replayer]
     site.closers.append(pacer.close)

@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from ..gateway.sequencer import Stopped
 from ..market.pacer import Pacer
+from ..market.replayer import Replayer
 from ..market.shocks import Kind
 from ..market.simulator import Simulator
 from .site import Api, Body, Call
@@ -69,6 +70,8 @@ def switch(call: Call, body: Switch) -> SimulatorView:
 def switch_symbol(call: Call, symbol: str, body: Switch) -> SimulatorView:
     """Start or stop it in one symbol. Starting cancels any orders that a replay has there."""
     with _changing(call) as simulator:
+        if body.running:
+            call.site.part(Replayer).release(symbol, "the symbol was given back to the simulator")
         simulator.switch_symbol(symbol, body.running)
     return state(call)
 

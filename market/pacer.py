@@ -26,10 +26,12 @@ class Pacer:
         if self._timer is None:
             self._timer = asyncio.get_running_loop().call_later(1 / BEATS_A_SECOND, self._beat)
 
-    def reopen(self, _cause: object = None) -> None:
+    def reopen(self, cause: str = "") -> None:
         """There is a new exchange. Quote it before the next order is read."""
         self._cancel()
         self._opening = True
+        if cause == "reset":  # the configured settings are back, so there is nothing to repair
+            self._simulator.shocks.clear()
         self._timer = asyncio.get_running_loop().call_soon(self._beat)
 
     def close(self) -> None:

@@ -104,10 +104,11 @@ class Shock:
             self._read_index(depth * share / 100)
             for beat in range(BEATS_A_SECOND):
                 for number in range(beat, len(starts), BEATS_A_SECOND):
-                    if may_trade(stock := self.stocks[number]):
-                        beta = _BETAS[number % len(_BETAS)] * stock.security.listing.leverage
-                        fall = min(int(depth * share * beta), 900_000)  # in millionths
-                        stock.fair = starts[number] * (1_000_000 - fall) // 1_000_000
+                    stock = self.stocks[number]
+                    beta = _BETAS[number % len(_BETAS)] * stock.security.listing.leverage
+                    fall = min(int(depth * share * beta), 900_000)  # in millionths
+                    stock.fair = starts[number] * (1_000_000 - fall) // 1_000_000
+                    if may_trade(stock):
                         stock.quote()
                         stock.trade(sign)
                 yield 1

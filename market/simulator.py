@@ -136,6 +136,7 @@ class Simulator:
         self._patrolled = -1
         self._symbols: list[str] = []
         self._featured: list[str] = []
+        self._weights: list[float] = []
         self._interest: dict[str, int] = {}  # symbols that members use, and until which beat
         self._seen: dict[str, int] = {}  # each port's newest order
         earlier, self._stocks = self._stocks, {}
@@ -173,12 +174,15 @@ class Simulator:
     def _notice_members(self) -> None:
         """Read each port's latest orders. A hook would make members' own orders pay for this."""
         for port, blotter in self._port.day.blotters.items():
-            if port not in HOUSE_PORTS:
-                for orders in (blotter.live, blotter.past):
-                    for order in islice(reversed(orders.values()), MEMBER_SYMBOLS_A_BEAT):
-                        if order.leaves or order.id > self._seen.get(port, 0):
-                            self._interest[order.terms.symbol] = self._beats + INTEREST_BEATS
-                            self._seen[port] = max(order.id, self._seen.get(port, 0))
+            if port in HOUSE_PORTS:
+                continue
+            seen = newest = self._seen.get(port, 0)
+            for orders in (blotter.live, blotter.past):
+                for order in islice(reversed(orders.values()), MEMBER_SYMBOLS_A_BEAT):
+                    if order.leaves or order.id > seen:
+                        self._interest[order.terms.symbol] = self._beats + INTEREST_BEATS
+                        newest = max(newest, order.id)
+            self._seen[port] = newest
 
     def _chosen(self) -> Iterator[str]:
         """One featured symbol and, every other beat, the next few in which members are active."""

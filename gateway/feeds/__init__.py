@@ -1,0 +1,1 @@
+"""Market data: the displayed book, over FIX and over TCP PITCH."""
