@@ -7,6 +7,7 @@ import time
 import uuid
 from collections import deque
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Literal, Self, cast
 
 from ..sessions.dictionary import BEGIN_STRING, HEADER_TAGS
@@ -68,6 +69,11 @@ class FixClient:
         if self._socket:
             self._socket.close()
             self._socket = None
+
+    def stop_sending(self) -> None:
+        """Half close the connection. The other side's own close then shows that it has noticed."""
+        with suppress(OSError):
+            self._connection().shutdown(socket.SHUT_WR)
 
     def logon(self, reset: bool = True, **fields: object) -> Message:
         """Connect and log on. Raises Disconnected if the Logon is refused."""

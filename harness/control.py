@@ -2,7 +2,7 @@
 
 import http.client
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from typing import Any, Literal
 from urllib.parse import quote, urlencode, urlsplit
@@ -28,6 +28,10 @@ class Control:
 
     def call(self, method: str, path: str, body: object = None, **query: object) -> Any:
         """Any call in /openapi.json. Returns its JSON, or its text if it gives something else."""
+        return self.request(method, path, body, query)
+
+    def request(self, method: str, path: str, body: object, query: Mapping[str, object]) -> Any:
+        """As `call`, for a query whose names are not known beforehand."""
         given = {name: value for name, value in query.items() if value is not None}
         target = quote(path) + (f"?{urlencode(given)}" if given else "")
         payload = None if body is None else json.dumps(body, default=str)

@@ -1,0 +1,59 @@
+"""What a member can work out from its own messages alone."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from decimal import Decimal, InvalidOperation
+
+from ..message import Message
+
+# What a cancel, a replace and a status request repeat of the order that they name.
+_REPEATED = {
+    "F": ("55", "65", "54", "38"),
+    "G": ("55", "65", "54", "38", "40", "44", "59"),
+    "H": ("55", "65", "54"),
+}
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self._sent: dict[str, Mapping[str, str]] = {}  # by ClOrdID
+        self._open: dict[str, str] = {}  # ClOrdID by OrderID
+        self._fills: dict[str, tuple[str, Decimal]] = {}  # symbol and signed shares by ExecID
+        self._busted: set[str] = set()
+
+    def terms(self, kind: str, client_id: str) -> dict[str, str]:
+        order = self._sent.get(client_id, {})
+        return {tag: order[tag] for tag in _REPEATED.get(kind, ()) if tag in order}
+
+    def note_sent(self, fields: Mapping[str, str]) -> None:
+        if fields.get("35") in ("D", "G") and fields.get("11") not in self._open.values():
+            self._sent[fields.get("11", "")] = fields
+
+    def note_received(self, report: Message) -> None:
+        if report.type not in ("8", "UCC"):
+            return
+        if report.get(20) == "1":
+            self._busted.add(report.get(19, ""))
+        elif report.get(20) == "0" and (shares := _number(report, 32)):
+            signed = shares if report.get(54) == "1" else -shares
+            self._fills[report.get(17, "")] = report.get(55, ""), signed
+        if report.type == "8" and report.get(43) != "Y":
+            if _number(report, 151):
+                self._open[report.get(37, "")] = report.get(11, "")
+            else:
+                self._open.pop(report.get(37, ""), None)
+
+    def open_orders(self) -> list[str]:
+        """Only those that the scenario itself sent."""
+        return [client_id for client_id in self._open.values() if client_id in self._sent]
+
+    def position(self, symbol: str) -> Decimal:
+        standing = (fill for exec_id, fill in self._fills.items() if exec_id not in self._busted)
+        return sum((shares for traded, shares in standing if traded == symbol), Decimal(0))
+
+
+def _number(report: Message, tag: int) -> Decimal:
+    with suppress(InvalidOperation):
+        if (number := Decimal(report.get(tag, "0"))).is_finite():
+            return number
+    return Decimal(0)

@@ -1,0 +1,157 @@
+"""A private exchange on a frozen clock, with the ports that the scenarios ask for."""
+
+import json
+import secrets
+import tempfile
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, Self, cast
+
+from ...config import loader
+from ...config.settings import Port
+from ...config.typed import Table, read_toml
+from ...sessions.admission import TARGET_SUB_ID
+from ...sessions.fields import Pairs
+from ..process import ExchangeProcess
+from .stage import DEFAULT_START, Access, Scenario
+from .targets import Skip
+
+MAX_RUNNING = 4
+
+Ports = dict[str, Table]
+
+
+class UnknownPort(Exception):
+    """A scenario uses a port that neither it nor the config sets up."""
+
+
+class PrivateExchange:
+    """A start takes a second and a reset a moment, so scenarios share a process where they can.
+
+    Raises ConfigError.
+    """
+
+    def __init__(
+        self,
+        scenarios: Iterable[Scenario] = (),
+        config: Path | None = None,
+        rulebook: Path | None = None,
+    ) -> None:
+        self._table = _table(config, rulebook)
+        self._ports: Ports = {str(it["sender_comp_id"]): it for it in self._table["ports"]}
+        self._plans: list[Ports] = []  # for each process, the ports that it adds or changes
+        self._running: dict[int, tuple[ExchangeProcess, dict[str, Port]]] = {}
+        self._folder = tempfile.TemporaryDirectory(prefix="roost-verify-")
+        self._comp_id = loader.load(self._write({})).settings.comp_id
+        for scenario in scenarios:
+            self._plan(scenario)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def prepare(self, scenario: Scenario) -> Access:
+        for port in scenario.ports:
+            if port not in self._ports and port not in scenario.settings:
+                have = ", ".join(list(self._ports)[:10])
+                raise UnknownPort(f"no port {port}; add it under `ports`, or use one of {have}")
+        exchange, ports = self._exchange(self._plan(scenario))
+        for port in scenario.ports:
+            if ports[port].require_tls:
+                raise Skip(f"{port} requires TLS, and scenarios run over plain TCP")
+        exchange.refresh()
+        exchange.control.set_time(scenario.start or DEFAULT_START)
+        credentials = {port: _credentials(ports[port]) for port in scenario.ports}
+        address, control = exchange.fix_address, exchange.control
+        return Access(address, self._comp_id, {}, credentials, control, True, True)
+
+    def log(self) -> str:
+        return "".join(exchange.log() for exchange, _ in self._running.values())
+
+    def close(self) -> None:
+        while self._running:
+            self._running.popitem()[1][0].stop()
+        self._folder.cleanup()
+
+    def _plan(self, scenario: Scenario) -> int:
+        """New ports can stand beside others' new ports. A change to a shared one cannot."""
+        wanted: Ports = {}
+        for name, settings in scenario.settings.items():
+            mpids = {} if settings.get("drop_copy") else {"mpids": [name]}
+            new = {"sender_comp_id": name, "member": name, **mpids}
+            wanted[name] = self._ports.get(name, new) | dict(settings)
+        for number, plan in enumerate(self._plans):
+            covered = all(plan.get(name) == port for name, port in wanted.items())
+            if (covered or number not in self._running) and self._can_share(plan, wanted):
+                plan.update(wanted)
+                return number
+        self._plans.append(wanted)
+        return len(self._plans) - 1
+
+    def _can_share(self, plan: Ports, wanted: Ports) -> bool:
+        if any(plan.get(name) != wanted.get(name) for name in self._ports):
+            return False
+        return all(
+            ours == theirs or _claims(ours).isdisjoint(_claims(theirs))
+            for ours in wanted.values()
+            for theirs in plan.values()
+            if wanted.get(theirs["sender_comp_id"]) != theirs
+        )
+
+    def _exchange(self, plan: int) -> tuple[ExchangeProcess, dict[str, Port]]:
+        running = self._running.pop(plan, None)
+        if running and running[0].process.poll() is not None:
+            running[0].stop()
+            running = None
+        if running is None:
+            if len(self._running) >= MAX_RUNNING:
+                self._running.pop(next(iter(self._running)))[0].stop()
+            path = self._write(self._plans[plan])
+            ports = {it.sender_comp_id: it for it in loader.load(path).settings.ports}
+            # The clock only goes forward, so from midnight any start can be reached.
+            arguments = "--config", path, "--frozen", "--clock", "00:00"
+            running = ExchangeProcess(*arguments, token=secrets.token_urlsafe()), ports
+        self._running[plan] = running
+        return running
+
+    def _write(self, changed: Ports) -> Path:
+        table = self._table | {"ports": list((self._ports | changed).values())}
+        path = Path(self._folder.name) / "roost.toml"
+        path.write_text("".join(f"{k} = {_toml(v)}\n" for k, v in table.items()), "utf-8")
+        return path
+
+
+def _table(config: Path | None, rulebook: Path | None) -> Table:
+    """The config, made fit to be read from another folder and to run beside the real thing."""
+    loader.load(config)  # so that a mistake is reported in the user's own file
+    table = read_toml(config) if config else {}
+    folder = config.resolve().parent if config else Path()
+    for key in {"symbols", "rulebook"} & table.keys():
+        table[key] = str(folder / table[key])
+    if tls := table.get("tls"):
+        table["tls"] = {key: str(folder / tls[key]) for key in ("certificate", "key")} | {"port": 0}
+    if rulebook:
+        table["rulebook"] = str(rulebook.resolve())
+    return {"ports": read_toml(loader.DEFAULTS / "roost.toml")["ports"]} | table
+
+
+def _claims(port: Table) -> set[str]:
+    return {f"port {port['sender_comp_id']}".upper(), *port.get("mpids", ())}
+
+
+def _credentials(port: Port) -> Pairs:
+    pairs = [("554", port.password)] if port.password else []
+    if port.require_sub_ids or port.sender_sub_id:
+        pairs += [("50", port.sender_sub_id or "0001"), ("57", TARGET_SUB_ID)]
+    return pairs
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, Mapping):
+        items = cast(Mapping[str, Any], value).items()
+        return "{" + ", ".join(f"{key} = {_toml(item)}" for key, item in items) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_toml, cast(list[object], value))) + "]"
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)

@@ -1,0 +1,137 @@
+"""What scenarios can be aimed at, besides a private exchange."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+from urllib.parse import urlsplit
+
+from ...book.hours import parse_time
+from ...sessions.fields import Pairs
+from ..control import Control
+from .stage import DEFAULT_START, Access, Scenario, Step
+
+
+class Skip(Exception):
+    """The scenario cannot be run against this target, for the reason given."""
+
+
+class Target(Protocol):
+    def prepare(self, scenario: Scenario) -> Access:
+        """Raises Skip."""
+        ...
+
+    def close(self) -> None: ...
+
+
+@dataclass
+class Sessions:
+    """Who the scenarios' ports are at someone else's acceptor."""
+
+    senders: Mapping[str, str] = field(default_factory=dict[str, str])
+    logon: Pairs = field(default_factory=Pairs)
+
+    def check(self, scenario: Scenario) -> None:
+        if scenario.settings:
+            ports = ", ".join(scenario.settings)
+            raise Skip(f"it sets up {ports} itself, which only a private exchange allows")
+        for port in scenario.ports:
+            if self.senders and port not in self.senders:
+                raise Skip(f"it uses {port}; add --comp-id {port}=ID")
+
+    def credentials(self, scenario: Scenario) -> dict[str, Pairs]:
+        return dict.fromkeys(scenario.ports, self.logon)
+
+
+@dataclass
+class Acceptor:
+    """Any FIX 4.2 acceptor."""
+
+    address: tuple[str, int]
+    comp_id: str = "BATS"
+    sessions: Sessions = field(default_factory=Sessions)
+
+    def prepare(self, scenario: Scenario) -> Access:
+        if step := scenario.first(lambda action: action.http):
+            raise Skip(f"{_at(step)} needs Roost's HTTP API")
+        if scenario.start:
+            raise Skip(f"it starts at {scenario.start}, which needs Roost's clock")
+        self.sessions.check(scenario)
+        senders, credentials = self.sessions.senders, self.sessions.credentials(scenario)
+        return Access(self.address, self.comp_id, senders, credentials, None, False, False)
+
+    def close(self) -> None:
+        pass
+
+
+class RunningExchange:
+    """Someone's Roost. Unless told whether to `reset` it, no step may operate its market."""
+
+    def __init__(
+        self,
+        control: Control,
+        reset: bool | None = None,
+        sessions: Sessions | None = None,
+        address: tuple[str, int] | None = None,
+    ) -> None:
+        self._control, self._reset, self._sessions = control, reset, sessions or Sessions()
+        self._status: dict[str, Any] = control.get("/api/status")
+        # It may listen on every interface, so the URL knows its name better than it does.
+        port = int(self._status["addresses"]["fix"].rpartition(":")[2])
+        self._address = address or (urlsplit(control.url).hostname or "", port)
+        self._used = False
+
+    def prepare(self, scenario: Scenario) -> Access:
+        clock = self._status["clock"]
+        self._sessions.check(scenario)
+        self._check_ports(scenario)
+        timed = scenario.first(lambda action: action.timed)
+        if timed and not clock["frozen"]:
+            raise Skip(f"{_at(timed)} needs an exchange started with --frozen")
+        if self._reset is None:
+            step = scenario.first(lambda action: action.http == "changes")
+            if step or scenario.start:
+                what = _at(step) if step else f"starting at {scenario.start}"
+                raise Skip(f"{what} changes the market; allow it with --reset or --no-reset")
+        start = scenario.start or (DEFAULT_START if self._reset else "")
+        self._begin(start, strictly=bool(scenario.start or timed))
+        return Access(
+            self._address,
+            self._status["comp_id"],
+            self._sessions.senders,
+            self._sessions.credentials(scenario),
+            self._control,
+            still=False,  # others may be trading
+            disposable=bool(self._reset),
+        )
+
+    def close(self) -> None:
+        if self._used:
+            self._control.reset()
+
+    def _check_ports(self, scenario: Scenario) -> None:
+        logged_on = {it["port"]: it["logged_on"] for it in self._control.get("/api/sessions")}
+        for port in scenario.ports:
+            name = self._sessions.senders.get(port, port)
+            if name not in logged_on:
+                raise Skip(f"the exchange has no port {name}; name another with --comp-id")
+            if logged_on[name]:
+                raise Skip(f"someone is logged on as {name}")
+
+    def _begin(self, start: str, strictly: bool) -> None:
+        if self._reset:
+            self._control.reset()
+            self._used = True
+        clock = self._control.get("/api/clock")
+        ahead = parse_time(start) - parse_time(clock["time"]) if start else 0
+        movable = clock["frozen"] or clock["mode"] != "wall"
+        if ahead > 0 and movable:
+            self._control.set_time(start)
+        elif ahead and strictly:
+            raise Skip(
+                f"it starts at {start}, and the clock is at {clock['time']}; "
+                "start the exchange with --frozen --clock 00:00"
+            )
+
+
+def _at(step: Step) -> str:
+    return f"`{step.title}` on line {step.line}"
