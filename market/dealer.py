@@ -105,9 +105,11 @@ class Dealer:
     def _still_quotes(self, venue: str) -> bool:
         """False once someone else, such as a certification test, has set this venue's book."""
         ours, now = self._away[venue], self._security.away.get(venue)
+        if now is None or now == ours:
+            return now is not None
         # The book keeps the very levels that it is given, until a routed order takes from one.
         made = {id(level) for level in ours.bids + ours.asks}
-        return now is not None and any(id(level) in made for level in now.bids + now.asks)
+        return any(id(level) in made for level in now.bids + now.asks)
 
     def _terms(self, sign: int, shares: int, price: int, lasts: c.TimeInForce) -> c.NewOrder:
         name, side = self._port.new_id(), "buy" if sign == BUY else "sell"

@@ -62,5 +62,8 @@ class Recording:
         # A damaged first message must not pass for a title or a row of column names.
         looks_like_data = sum(map(str.isdigit, line)) * 2 > len(line)
         if looks_like_data or self.skipped["heading"] >= MAX_HEADING_LINES:
-            raise BadLine("this is neither a BATS TCP PITCH nor a LOBSTER message")
+            raise BadLine(
+                "this is neither PITCH, which starts like 34200001A, nor LOBSTER, "
+                "whose rows are plain numbers like 34200.001,1,7,100,80500,-1"
+            )
         raise Ignored("heading")

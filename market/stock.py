@@ -82,7 +82,8 @@ class Stock:
     def trade(self, sign: int) -> None:
         """Someone buys at the offer, or sells at the bid."""
         self.dealer.take(sign, self.lots(TRADE_LOTS), self.inside(-sign))
-        self.dealer.rest(-sign, self._levels(-sign))
+        if not self.security.stoppage:  # that sale may have brought a pause
+            self.dealer.rest(-sign, self._levels(-sign))
 
     def lots(self, choices: tuple[int, ...] = QUOTE_LOTS) -> int:
         listing = self.security.listing

@@ -14,6 +14,7 @@ from .pitch_book import Line, PitchBook
 
 MAX_SUBSCRIBERS = 32
 SNAPSHOT_LINES_A_TURN = 2_000
+KERNEL_BUFFER_BYTES = 2**18  # left alone, it would hide megabytes from the limit on unsent bytes
 # Changes are gathered for this long, so that subscribers add no system calls to an order's path.
 GATHER_SECONDS = 0.002
 
@@ -31,7 +32,9 @@ class Subscriber(asyncio.Protocol):
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
         self._address = str((transport.get_extra_info("peername") or ("?",))[0])
-        transport.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        connection = transport.get_extra_info("socket")
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, KERNEL_BUFFER_BYTES)
         self._feed.joined(self)
 
     def connection_lost(self, exc: Exception | None) -> None:

@@ -1,0 +1,44 @@
+"""The simulator and the replayer on a book without sockets."""
+
+from roost.book.hours import SECOND
+from roost.book.order import SIMULATOR
+from roost.market.replayer import Replayer
+from roost.market.shocks import BEATS_A_SECOND
+from roost.market.simulator import Simulator
+
+from .market import Market
+
+
+class Sandbox(Market):
+    stopped = ""
+
+    def __init__(self, time="10:00", seed=1, simulate=True, **changes):
+        super().__init__(time, **changes)
+        self.reserved, self.commands, self.heard = set(), [], []
+        self.replayer = Replayer(self, self.reserved)
+        self.restart(seed, simulate)
+
+    def restart(self, seed=1, simulate=True):
+        """A new simulator finds whatever the last one left."""
+        self.simulator = Simulator(self, seed, self._taken)
+        self.simulator.switch(simulate)
+
+    def submit(self, command):
+        events = self.exchange.apply(command, self.now)
+        self.commands.append(command)
+        self.heard += events
+        return events
+
+    def run(self, seconds, frozen=False):
+        for _ in range(round(seconds * BEATS_A_SECOND)):
+            self.now += 0 if frozen else SECOND // BEATS_A_SECOND
+            self.simulator.beat()
+
+    def is_empty(self, symbol):
+        """Of the simulator's orders, and of away quotes."""
+        ours = [it for it in self.day.open_orders(symbol) if it.terms.port == SIMULATOR]
+        books = self.day.securities[symbol].away.values()
+        return not ours and not any(book.bids or book.asks for book in books)
+
+    def _taken(self, symbol):
+        return "a certification" if symbol in self.reserved else ""
