@@ -73,6 +73,7 @@ class Port(Section, frozen=True):
     max_net_value: Count = 0
     fat_finger_percent: Decimal = Decimal(0)
     max_open_orders: Annotated[int, Meta(ge=1)] = 300_000
+    max_daily_orders: Annotated[int, Meta(ge=1)] = 10_000_000
     max_rate: Count = 0
     max_client_id_length: Annotated[int, Meta(ge=1, le=256)] = 64
 

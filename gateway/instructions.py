@@ -11,6 +11,7 @@ from ..sessions.dictionary import label
 from ..sessions.fields import Fields
 
 TAGS = ("18", "110", "111", "211", "7928", "9303", "9479", "9622", "9990")
+MAX_VALUE_LENGTH = 32
 
 _OPTIONS = {"C": "cycle", "D": "parallel_d", "2": "parallel_2d", "T": "parallel_t"}
 _RECYCLE = {"N": "none", "L": "locked", "C": "crossed"}
@@ -34,13 +35,14 @@ def quantity(fields: Fields, tag: str) -> int:
 
 
 def dollars(fields: Fields, tag: str) -> int:
+    text = fields.get(tag, "0")
     try:
-        return _parse_price(fields.get(tag, "0"))
+        return _shared_price(text) if len(text) <= MAX_VALUE_LENGTH else parse_price(text)
     except ValueError:
-        raise refuse(tag, fields[tag], "expected dollars, to at most four decimals") from None
+        raise refuse(tag, text, "expected dollars, to at most four decimals") from None
 
 
-_parse_price = lru_cache(maxsize=65_536)(parse_price)
+_shared_price = lru_cache(maxsize=65_536)(parse_price)
 
 
 class InstructionReader:
@@ -56,6 +58,9 @@ class InstructionReader:
     ) -> Instructions:
         """`values` holds each of TAGS, or None; an empty tuple means that none was sent."""
         fields = {tag: value for tag, value in zip(TAGS, values, strict=False) if value is not None}
+        for tag, value in fields.items():
+            if len(value) > MAX_VALUE_LENGTH:
+                raise refuse(tag, value, f"expected at most {MAX_VALUE_LENGTH} characters")
         flags = self._flags(fields)
         pegs = [_PEGS[flag] for flag in flags if flag in _PEGS]
         if len(pegs) != pegged:

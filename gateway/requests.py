@@ -1,7 +1,7 @@
 """A member's D, F and G, read into commands. Each function raises Refusal or returns one."""
 
 import re
-from sys import intern
+from functools import lru_cache
 
 from msgspec.structs import replace as changed
 
@@ -13,7 +13,7 @@ from ..book.reasons import Reason, Refusal
 from ..config.settings import Port
 from ..sessions.dictionary import label
 from ..sessions.fields import Fields, parse_timestamp
-from .instructions import TAGS, InstructionReader, dollars, quantity, refuse
+from .instructions import MAX_VALUE_LENGTH, TAGS, InstructionReader, dollars, quantity, refuse
 
 MAX_ACCOUNT_LENGTH = 16
 
@@ -44,6 +44,23 @@ _UNSUPPORTED: dict[str, tuple[re.Pattern[str], str]] = {
 }
 _RARE = frozenset({*TAGS, *_UNSUPPORTED, "1", "47", "65", "115", "126"})
 
+# ExpireTime counts from SendingTime, so on a frozen clock a repeated one drifts.
+_EXPIRY_SLACK = 120 * SECOND
+_PEG_FLAGS: dict[str | None, str] = {"market": "P", "primary": "R", "midpoint": "M"}
+_SET_BY = {
+    "18": ("iso", "peg", "dark"),
+    "110": ("min_quantity",),
+    "211": ("peg_offset",),
+    "7928": ("mtp",),
+    "9303": ("routing", "destination", "recycle"),
+    "9479": ("sliding", "hidden"),
+    "9622": ("discretion",),
+    "9990": ("balance",),
+}
+
+# A million resting orders need not hold a million copies of a symbol.
+_shared = lru_cache(maxsize=65_536)(str)
+
 
 class RequestReader:
     def __init__(self, port: Port, venue_codes: dict[str, str]) -> None:
@@ -51,7 +68,7 @@ class RequestReader:
         self._instructions = InstructionReader(port, venue_codes).read
 
     def new_order(self, fields: Fields, now: int) -> NewOrder:
-        port, kind = self._port, fields["40"]
+        port, kind, symbol = self._port, fields["40"], fields["55"]
         side = SIDES.get(fields["54"])
         if side is None:
             raise refuse("54", fields["54"], "expected 1, 2, 5 or 6")
@@ -67,7 +84,7 @@ class RequestReader:
         order = NewOrder(
             port.sender_comp_id,
             self._client_id(fields),
-            intern(fields["55"]),
+            _shared(symbol) if len(symbol) <= MAX_VALUE_LENGTH else symbol,
             side,
             quantity(fields, "38"),
             _price(fields, kind),
@@ -128,7 +145,7 @@ class RequestReader:
         mpids = self._port.mpids
         if fields.get("115", mpids[0]) not in mpids:
             raise refuse("115", fields["115"], f"this port may use {', '.join(mpids)}")
-        return intern(fields.get("115", mpids[0]))
+        return _shared(fields.get("115", mpids[0]))
 
     def _with_particulars(self, order: NewOrder, fields: Fields, now: int) -> NewOrder:
         _check_supported(fields)
@@ -141,10 +158,10 @@ class RequestReader:
             raise refuse("126", fields.get("126", "missing"), "it goes with TimeInForce (59) = 6")
         return changed(
             order,
-            symbol=intern(symbol_of(fields)),
+            symbol=symbol_of(fields) if "65" in fields else order.symbol,
             mpid=self._mpid(fields),
             expire_time=_expire_time(fields, now) if "126" in fields else 0,
-            account=intern(account),
+            account=_shared(account),
             capacity=capacity,
             on_behalf="115" in fields,
             suffix=fields.get("65", ""),
@@ -176,21 +193,6 @@ class RequestReader:
         for tag, unchanged in same.items():
             if not unchanged:
                 raise Refusal(Reason.OTHER, f"a replace cannot change {label(tag)}")
-
-
-# ExpireTime counts from SendingTime, so on a frozen clock a repeated one drifts.
-_EXPIRY_SLACK = 120 * SECOND
-_PEG_FLAGS: dict[str | None, str] = {"market": "P", "primary": "R", "midpoint": "M"}
-_SET_BY = {
-    "18": ("iso", "peg", "dark"),
-    "110": ("min_quantity",),
-    "211": ("peg_offset",),
-    "7928": ("mtp",),
-    "9303": ("routing", "destination", "recycle"),
-    "9479": ("sliding", "hidden"),
-    "9622": ("discretion",),
-    "9990": ("balance",),
-}
 
 
 def symbol_of(fields: Fields) -> str:

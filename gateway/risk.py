@@ -26,8 +26,12 @@ class Risk:
             and port.allow_short_sales
             and port.allow_iso
         )
+        self._orders_today = 0
         self._second_began = 0.0
         self._this_second = 0
+
+    def start_day(self) -> None:
+        self._orders_today = 0
 
     def over_rate(self) -> bool:
         """Count one message, and say whether it is past this second's allowance."""
@@ -45,6 +49,10 @@ class Risk:
 
     def check(self, day: Day, order: NewOrder, leaves: int) -> None:
         """For a new order, or for an old one as a replace would leave it."""
+        self._orders_today += 1
+        if self._orders_today > self._port.max_daily_orders:  # each is remembered all day
+            text = f"this port's limit is {self._port.max_daily_orders:,} orders and replaces a day"
+            raise Refusal(Reason.TOO_MANY_ORDERS, text)
         most = self._port.max_order_size
         if order.quantity > most:
             text = f"{order.quantity:,} shares is over this port's largest order, {most:,}"

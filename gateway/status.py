@@ -9,6 +9,9 @@ from .clock import transact_time
 from .requests import symbol_of
 from .sequencer import Cause, Sequencer
 
+MAX_ID_LENGTH = 256
+
+_ECHOED = ("324", "335", "55", "65")
 _SECURITY = {"open": 17, "halted": 2, "paused": 2, "closed": 18}
 _RESUMED, _UNKNOWN = 3, 20
 _SESSION = {"closed": 3, "pre_opening": 4, "regular": 2, "after_hours": 2}
@@ -47,7 +50,8 @@ class StatusService:
         if request["263"] == "1":
             if not self._subscribers:
                 self._sequencer.on_events.append(self._heard)
-            self._subscribers.setdefault(symbol, {})[session] = (request, state)
+            echoed = {tag: request[tag][:MAX_ID_LENGTH] for tag in _ECHOED if tag in request}
+            self._subscribers.setdefault(symbol, {})[session] = (echoed, state)
 
     def _unsubscribe(self, session: Session, symbol: str) -> None:
         if self._subscribers.get(symbol, {}).pop(session, None) and not self._subscribers[symbol]:
@@ -95,7 +99,7 @@ class StatusService:
         unsolicited = ("325", "N" if before is None else "Y")
         if symbol:
             resumed = code == _SECURITY["open"] and before == (_SECURITY["halted"], "", "")
-            named = [(tag, request[tag]) for tag in ("324", "55", "65") if tag in request]
+            named = [(tag, request[tag]) for tag in _ECHOED if tag in request]
             when = transact_time(self._sequencer.exchange.day.date, time)
             status = ("326", _RESUMED if resumed else code)
             session.send("f", join([*named, unsolicited, status, ("60", when)]))

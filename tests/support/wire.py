@@ -9,7 +9,8 @@ from .waiting import wait_until
 def ports(*settings):
     """A config with one port for each string of TOML: P1 of member M1 with MPID MP1, and so on."""
     return "".join(
-        f'[[ports]]\nsender_comp_id = "P{n}"\nmember = "M{n}"\nmpids = ["MP{n}", "ALT{n}"]\n{more}\n'
+        f'[[ports]]\nsender_comp_id = "P{n}"\nmember = "M{n}"\n'
+        f'mpids = ["MP{n}", "ALT{n}"]\n{more}\n'
         for n, more in enumerate(settings, 1)
     )
 

@@ -13,11 +13,14 @@ SETTINGS = {
     "net": "max_net_value = 1000",
     "finger": "fat_finger_percent = 5",
     "rate": "max_rate = 3",
-    "defaults": 'default_routing = "B"\ndefault_sliding = "R"\ndefault_mtp = "NF"\nmtp_report_fields = true',
+    "defaults": 'default_routing = "B"\ndefault_sliding = "R"\ndefault_mtp = "NF"\n'
+    "mtp_report_fields = true",
     "drt": "default_drt = true",
-    "forbids": "allow_pre_market = false\nallow_post_market = false\nallow_short_sales = false\nallow_iso = false",
+    "forbids": "allow_pre_market = false\nallow_post_market = false\n"
+    "allow_short_sales = false\nallow_iso = false",
     "strict": "strict = true",
     "copied": "",
+    "daily": "max_daily_orders = 2",
 }
 NAMES = {name: f"P{number}" for number, name in enumerate(SETTINGS, 1)}
 DROPS = """
@@ -64,6 +67,17 @@ def test_largest_order_and_open_orders(port):
     client.cancel(first)
     client.order("buy", 1, "ABC", "8.00")
     assert outcomes(client) == ["0", "M", "0", "o", "4", "0"]
+
+
+def test_orders_a_day(venue, port):
+    client = port("daily")
+    order = client.replace(client.order("buy", 1, "ABC", "8.00"), OrderQty=2)
+    client.order("buy", 1, "ABC", "8.00")
+    client.cancel(order)
+    assert outcomes(client) == ["0", "5", "o", "4"]
+    venue.control.advance(86_400)
+    client.order("buy", 1, "ABC", "8.00")
+    assert outcomes(client) == ["0"]
 
 
 def test_largest_order_value(port):
