@@ -88,9 +88,12 @@ class Obligation:
             side.forget(order.id)
 
     def check(self, day: Day, security: Security, registered: bool = True) -> None:
+        owing, bids, offers = registered and is_due(day, security), *self._sides.values()
+        if owing and bids.lapse and offers.lapse and not (bids.orders or offers.orders):
+            bids.fresh, offers.fresh = [], []
+            return  # still absent, whatever the market has done
         self._owed, self._met = self.times(day.now)
-        self._checked, self._owing = day.now, registered and is_due(day, security)
-        self._meeting = self._owing
+        self._checked, self._owing, self._meeting = day.now, owing, owing
         for side in self._sides.values():
             cause = self._shortfall(day, security, side) if self._owing else ""
             side.fresh.clear()

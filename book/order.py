@@ -1,6 +1,6 @@
 """An accepted order, and the blotter that a port keeps of them."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from msgspec import Struct
 
@@ -38,8 +38,11 @@ class Order(Struct, omit_defaults=True, gc=False):
     cancelled: bool = False
     adjustment: tuple[int, int] = (0, 0)  # shares and value that busts and corrections removed
 
-    def copy(self) -> "Order":
-        return self.__copy__()  # pyright: ignore[reportAttributeAccessIssue, reportUnknownMemberType, reportUnknownVariableType]
+    if TYPE_CHECKING:
+
+        def copy(self) -> "Order": ...
+    else:
+        copy = Struct.__copy__  # every event takes one, so it is worth not wrapping
 
     @property
     def is_market(self) -> bool:

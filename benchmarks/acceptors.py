@@ -1,0 +1,60 @@
+"""Starting Roost and the two baselines, each with a file store and dictionary validation."""
+
+import socket
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Generator
+from contextlib import AbstractContextManager, contextmanager
+from functools import partial
+from pathlib import Path
+
+from roost.harness.bench import venue
+from roost.sessions import dictionary
+
+HERE = Path(__file__).parent
+[PORT] = venue.port_names(1)
+
+Address = tuple[str, int]
+Starter = Callable[[], AbstractContextManager[Address]]
+
+
+def available(build: Path) -> dict[str, Starter]:
+    found: dict[str, Starter] = {
+        "Roost": _roost,
+        "Python": partial(_baseline, sys.executable, HERE / "python_acceptor.py"),
+    }
+    program = build / "cpp_acceptor"
+    compiler = ["g++", "-std=c++14", "-O2", "-w", HERE / "cpp_acceptor.cpp", "-o", program]
+    try:
+        subprocess.run([*compiler, "-lquickfix", "-pthread"], check=True, capture_output=True)
+    except (OSError, subprocess.CalledProcessError):
+        print("The C++ baseline is left out: it needs g++ and libquickfix-dev.")
+        return found
+    return found | {"C++": partial(_baseline, program)}
+
+
+@contextmanager
+def _roost() -> Generator[Address]:
+    with tempfile.TemporaryDirectory() as folder, venue.start(Path(folder), 1, 30) as exchange:
+        yield exchange.fix_address
+
+
+@contextmanager
+def _baseline(*command: str | Path) -> Generator[Address]:
+    """While it runs it listens on every interface, as QuickFIX always does."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        address = probe.getsockname()
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "FIX42.xml").write_text(dictionary.to_xml())
+        Path(folder, "acceptor.cfg").write_text(
+            f"[DEFAULT]\nConnectionType=acceptor\nSocketAcceptPort={address[1]}\nSocketNodelay=Y\n"
+            "StartTime=00:00:00\nEndTime=00:00:00\nFileStorePath=.\nDataDictionary=FIX42.xml\n"
+            f"[SESSION]\nBeginString=FIX.4.2\nSenderCompID=BATS\nTargetCompID={PORT}\n"
+        )
+        pipe = subprocess.PIPE
+        with subprocess.Popen(
+            [*command, "acceptor.cfg"], cwd=folder, stdin=pipe, stdout=pipe
+        ) as it:
+            assert it.stdout and it.stdout.readline() == b"ready\n"
+            yield address
