@@ -89,7 +89,7 @@ class Candidate:
         else:
             self.queue.extend(dict.fromkeys(map(self.test, names)))
         self.finished = []
-        if self.queue:
+        if self._task is None or self._task.done():
             self._task = asyncio.create_task(self._work())
         self._touch()
 
@@ -120,7 +120,7 @@ class Candidate:
         self.record, self.finished, self._unreadable = Record(store.VERSION), [], False
         self._save()
 
-    def show(self, step: Step) -> None:
+    def show(self, step: Step | None) -> None:
         self.step = step
         self._touch()
 
@@ -130,9 +130,9 @@ class Candidate:
                 await asyncio.wait_for(self._changed.wait(), seconds)
 
     def close(self) -> None:
-        self.queue.clear()
-        if self._trial:
-            self._trial.wire.end(Interrupted("The exchange was shut down."))
+        """The test in hand leaves no result."""
+        if self._task:
+            self._task.cancel()
         self._touch()
 
     async def _work(self) -> None:
@@ -144,6 +144,7 @@ class Candidate:
             verdict, reason = await self._attempt(test, trial)
             self.running = self._trial = self.step = None
             self._enter(test, verdict, reason, time.monotonic() - began, trial)
+            await asyncio.sleep(0)  # tests that cannot start would never let anyone else run
 
     async def _attempt(self, test: Test, trial: Trial) -> tuple[Verdict, str]:
         try:

@@ -3,6 +3,7 @@
 import datetime
 import secrets
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
 from typing import Protocol, TypeVar
 
@@ -20,6 +21,8 @@ from .wire import Wanted, Wire
 
 T = TypeVar("T")
 
+QUIET_SECONDS = 3
+
 
 class Seat(Protocol):
     """The port under test, and where its firm reads what to do."""
@@ -30,7 +33,7 @@ class Seat(Protocol):
     symbol: str
     revision: int
 
-    def show(self, step: Step) -> None: ...
+    def show(self, step: Step | None) -> None: ...
 
 
 class Dialogue:
@@ -44,6 +47,7 @@ class Dialogue:
         self._seat = seat
         self._test = test
         self._seconds = time_limit  # for the step in hand
+        self._action: Action | None = None
 
     def tell(
         self,
@@ -55,7 +59,7 @@ class Dialogue:
     ) -> None:
         """Begin a step. It has the firm's time limit, unless the protocol sets another."""
         self.wire.check()
-        self._seconds, self.answer = seconds or self.time_limit, None
+        self._action, self._seconds, self.answer = action, seconds or self.time_limit, None
         deadline = datetime.datetime.now(datetime.UTC) + datetime.timedelta(seconds=self._seconds)
         number = self._seat.revision
         self.wire.note("step", text)
@@ -96,12 +100,11 @@ class Dialogue:
     async def caught_up(self) -> None:
         """The answer to a TestRequest shows that the client has read all that came before it."""
         self._seconds = self.time_limit
+        if self._action != "wait":
+            self._seat.show(None)
         while True:
             token = self.test_request()
-            reply = await self.hear(
-                lambda it, token=token: it.type == "2" or it.pick(35, 112) == ("0", token),
-                f"No Heartbeat (35=0) with TestReqID (112) {token} answered the TestRequest",
-            )
+            reply = await self._heartbeat(token)
             if reply.type == "0":  # after a ResendRequest, a gap fill passes over the question
                 return
 
@@ -131,3 +134,17 @@ class Dialogue:
         self.wire.disconnects.clear()
         if not self.wire.claim("in", lambda it: it.type == "5"):
             raise Failed(f"{otherwise} before the connection closed.")
+
+    async def _heartbeat(self, token: str) -> Message:
+        """An engine answers at once, so the firm is told of the wait only if it drags on."""
+
+        def answers(message: Message) -> bool:
+            return message.type == "2" or message.pick(35, 112) == ("0", token)
+
+        if self._action != "wait" and self.time_limit > QUIET_SECONDS:
+            with suppress(TimeoutError):
+                return await self.wire.until(lambda: self.wire.claim("in", answers), QUIET_SECONDS)
+            self.tell("wait", "The exchange has sent a TestRequest. Your client should answer it.")
+        return await self.hear(
+            answers, f"No Heartbeat (35=0) with TestReqID (112) {token} answered the TestRequest"
+        )

@@ -54,10 +54,10 @@ class Market:
         try:
             with hooked(self._sequencer.on_events, self._watch):
                 yield
-        finally:
-            over = self.worded(Reason.ADMINISTRATIVE, "the certification test is over")
-            with suppress(NotAllowed, Stopped), over:  # a reset delists the symbol
-                self.run(ClearSymbol(self.symbol))
+        except Exception:  # but not a cancellation, which comes after the journal has closed
+            self._tidy()
+            raise
+        self._tidy()
 
     def run(self, command: Command) -> list[e.Event]:
         return self._sequencer.execute(command)
@@ -127,6 +127,11 @@ class Market:
         side = "sell" if order.sign == BUY else "buy"
         terms = self._order(CONTRA, side, shares, order.ranked or order.limit)
         return replace(terms, time_in_force="ioc")
+
+    def _tidy(self) -> None:
+        over = self.worded(Reason.ADMINISTRATIVE, "the certification test is over")
+        with suppress(NotAllowed, Stopped), over:  # a reset delists the symbol
+            self.run(ClearSymbol(self.symbol))
 
     def _check_hours(self) -> None:
         now, day = self._sequencer.now(), self.day

@@ -9,7 +9,9 @@ from ...book.order import BUY, Order
 from ...book.prices import format_price
 from ...book.reasons import Reason
 from ...gateway.sequencer import Cause
+from ...sessions import faults
 from ...sessions.dictionary import VALUE_NAMES
+from ...sessions.fault_kinds import Fault
 from ..message import Message
 from . import questions
 from .dialogue import Dialogue, Seat
@@ -55,7 +57,7 @@ class Trial(Dialogue):
                 stack.enter_context(hooked(gateway.sequencer.on_open, self._upheaval))
             stack.enter_context(hooked(gateway.acceptor.wire_log.observers, wire.observe))
             stack.enter_context(hooked(gateway.logout_hooks, wire.left))
-            stack.callback(self.fault, "clear")
+            stack.callback(faults.inject, self.session, Fault("clear"))
             await script(self)
             wire.check()
             if extra := wire.claim("in", _is_request):
@@ -118,7 +120,7 @@ class Trial(Dialogue):
         interceptor = self._seat.interceptor
         return interceptor.before(self.session.name, kind, lambda: self.market.snatch(order))
 
-    async def reported(self, order: Order, exec_type: str, more: Terms | None = None) -> Message:
+    async def reported(self, order: Order, exec_type: str, more: Terms | None = None) -> None:
         """Claim a report of the order. Text (58) need only begin as given."""
         wanted = {37: format_id(order.id), 150: exec_type, **(more or {})}
 
@@ -128,10 +130,15 @@ class Trial(Dialogue):
                 for tag, value in wanted.items()
             )
 
-        name = VALUE_NAMES["150"][exec_type].replace("_", " ")
-        return await self.said(
-            matches, f"Order {order.terms.client_id} did not get the planned report ({name})"
+        await self.wait(
+            lambda: order.id not in self.market.day.trips, "The routed shares did not come back"
         )
+        if not self.wire.claim("out", matches):
+            name = VALUE_NAMES["150"][exec_type].replace("_", " ")
+            raise Failed(
+                f"Order {order.terms.client_id} did not get the report that was planned ({name}). "
+                "Look in it for an instruction that the test did not ask for."
+            )
 
     async def cancelled(self, order: Order, reason: Reason) -> None:
         await self.reported(order, "4", {58: reason})

@@ -14,6 +14,7 @@ from ..trial import Trial, lots, some
 
 test = Topic("Order types")
 
+TIME_IN_FORCE, PEGS = "Rule 11.9, time in force", "Rule 11.9, pegged orders"
 IOC, FOK = {59: 3}, {59: 4}
 
 
@@ -47,17 +48,17 @@ async def collar(t: Trial) -> None:
     await t.ask("position", "open_quantity", after=after)
 
 
-@test("Rule 11.9(b)(1)", "ioc")
+@test(TIME_IN_FORCE, "ioc")
 async def immediate_or_cancel(t: Trial) -> None:
     """Enter an immediate-or-cancel order
 
     It takes what is there, and the rest is cancelled.
     """
     t.market.offer(some(), PRICE)
-    await _taken_in_part(t, PRICE, "immediate or cancel", IOC)
+    await _taken_in_part(t, "immediate or cancel", IOC)
 
 
-@test("Rule 11.9(b)", "fok")
+@test(TIME_IN_FORCE, "fok")
 async def fill_or_kill(t: Trial) -> None:
     """Enter fill-or-kill orders
 
@@ -71,7 +72,7 @@ async def fill_or_kill(t: Trial) -> None:
     await t.ask("position", "open_quantity", after=after)
 
 
-@test("Rule 11.9(b)", "gtd")
+@test(TIME_IN_FORCE, "gtd")
 async def good_till_date(t: Trial) -> None:
     """Enter a good-till-date order
 
@@ -86,7 +87,7 @@ async def good_till_date(t: Trial) -> None:
     await t.ask("position", "open_quantity", after="the order expired (150=4) after a fill")
 
 
-@test("Rule 11.9(c)", "hidden")
+@test("Rule 11.9, hidden orders", "hidden")
 async def hidden_order(t: Trial) -> None:
     """Enter a hidden order
 
@@ -96,7 +97,7 @@ async def hidden_order(t: Trial) -> None:
     await t.ask("open_quantity", after="part of the hidden order was filled")
 
 
-@test("Rule 11.9(c)(1)", "reserve")
+@test("Rule 11.9, reserve orders", "reserve")
 async def reserve_order(t: Trial) -> None:
     """Enter a reserve order
 
@@ -134,7 +135,7 @@ async def price_sliding(t: Trial) -> None:
     await t.ask("open_quantity", "average_price", after=after)
 
 
-@test("Rule 11.9(c)(8)", "pegs")
+@test(PEGS, "pegs")
 async def primary_peg(t: Trial) -> None:
     """Enter a primary peg
 
@@ -143,7 +144,7 @@ async def primary_peg(t: Trial) -> None:
     await _pegged(t, "pegged to the bid", {18: "R"})
 
 
-@test("Rule 11.9(c)(8)", "pegs")
+@test(PEGS, "pegs")
 async def market_peg(t: Trial) -> None:
     """Enter a market peg
 
@@ -152,7 +153,7 @@ async def market_peg(t: Trial) -> None:
     await _pegged(t, "pegged two cents under the offer", {18: "P", 211: "-0.02"})
 
 
-@test("Rule 11.9(c)(9)", "pegs")
+@test(PEGS, "pegs")
 async def midpoint_peg(t: Trial) -> None:
     """Enter a midpoint peg
 
@@ -161,7 +162,7 @@ async def midpoint_peg(t: Trial) -> None:
     await _pegged(t, "pegged to the midpoint", {18: "M"})
 
 
-@test("Rule 11.9(c)(10)", "discretion")
+@test("Rule 11.9, discretionary orders", "discretion")
 async def discretionary_order(t: Trial) -> None:
     """Enter a discretionary order
 
@@ -173,7 +174,7 @@ async def discretionary_order(t: Trial) -> None:
     await t.ask("position", "average_price", after="the order used its discretion to fill")
 
 
-@test("Rule 11.9(c)", "min-quantity")
+@test("Rule 11.9, minimum quantity", "min-quantity")
 async def minimum_quantity(t: Trial) -> None:
     """Enter an order with a minimum quantity
 
@@ -181,10 +182,10 @@ async def minimum_quantity(t: Trial) -> None:
     """
     t.market.offer(some(), PRICE)
     t.market.offer(some(), PRICE)
-    await _taken_in_part(t, PRICE, "immediate or cancel, at least 200", IOC | {110: 200})
+    await _taken_in_part(t, "immediate or cancel, at least 200", IOC | {110: 200})
 
 
-@test("Rule 11.9(d)", "iso")
+@test("Rule 11.9, intermarket sweeps", "iso")
 async def intermarket_sweep(t: Trial) -> None:
     """Enter an intermarket sweep order
 
@@ -192,11 +193,11 @@ async def intermarket_sweep(t: Trial) -> None:
     """
     t.market.quote(t.market.venue(), ask=(PRICE - 2 * CENT, 100))
     t.market.offer(some(), PRICE)
-    await _taken_in_part(t, PRICE, "as an immediate-or-cancel ISO", {**IOC, 18: "f"})
+    await _taken_in_part(t, "as an immediate-or-cancel ISO", {**IOC, 18: "f"})
 
 
-async def _taken_in_part(t: Trial, price: int, how: str, terms: Terms) -> None:
-    order = await t.bid(price, how, terms)
+async def _taken_in_part(t: Trial, how: str, terms: Terms) -> None:
+    order = await t.bid(PRICE, how, terms)
     await t.reported(order, "1")
     await t.cancelled(order, Reason.NO_LIQUIDITY)
     await t.ask("position", "open_quantity", after="part filled, and the rest was cancelled")

@@ -10,7 +10,7 @@ from ..trial import Trial, lots, some
 test = Topic("Orders and fills")
 
 
-@test("Rule 11.9(a)(1)")
+@test("Rule 11.9, limit orders")
 async def limit_order(t: Trial) -> None:
     """Enter a limit order
 
@@ -23,7 +23,7 @@ async def limit_order(t: Trial) -> None:
     await t.ask("position", "open_quantity", after="the rest of the order was filled")
 
 
-@test("Rule 11.9(a)(1)")
+@test("Rule 11.9, limit orders")
 async def sell_order(t: Trial) -> None:
     """Sell
 
@@ -59,7 +59,7 @@ async def order_reject(t: Trial) -> None:
     await t.ask("open_quantity", after="the second order was rejected (150=8)")
 
 
-@test("Rule 11.9(b)")
+@test("Rule 11.9, time in force")
 async def expiry(t: Trial) -> None:
     """Handle expiry at the close
 
@@ -73,7 +73,7 @@ async def expiry(t: Trial) -> None:
     await t.ask("position", "open_quantity", after="the order expired (150=4), and its fill stands")
 
 
-@test("Rule 11.19", "short")
+@test("BATS FIX, Side", "short")
 async def short_sale(t: Trial) -> None:
     """Sell short
 

@@ -20,7 +20,7 @@ async def routed_fill(t: Trial) -> None:
     await _routed(t, "parallel_d", "routable", {9303: "R"})
 
 
-@test("Rule 11.13(a)(3)", "routing-options")
+@test("Rule 11.13(a)(3)(A)", "routing-options")
 async def route_cycle(t: Trial) -> None:
     """Route by CYCLE
 
@@ -29,7 +29,7 @@ async def route_cycle(t: Trial) -> None:
     await _routed(t, "cycle", "routed by CYCLE", {9303: "RNC"})
 
 
-@test("Rule 11.13(a)(3)", "routing-options")
+@test("Rule 11.13(a)(3)(C)", "routing-options")
 async def route_parallel_2d(t: Trial) -> None:
     """Route by Parallel 2D
 
@@ -38,7 +38,7 @@ async def route_parallel_2d(t: Trial) -> None:
     await _routed(t, "parallel_2d", "routed by Parallel 2D", {9303: "RN2"})
 
 
-@test("Rule 11.13(a)(3)", "routing-options")
+@test("Rule 11.13(a)(3)(D)", "routing-options")
 async def route_parallel_t(t: Trial) -> None:
     """Route by Parallel T
 
@@ -47,7 +47,7 @@ async def route_parallel_t(t: Trial) -> None:
     await _routed(t, "parallel_t", "routed by Parallel T", {9303: "RNT"})
 
 
-@test("Rule 11.13(a)(3)", "routing-options")
+@test("Rule 11.13(a)(3)(E)", "routing-options")
 async def route_dark(t: Trial) -> None:
     """Route to dark venues (DRT)
 
@@ -57,7 +57,7 @@ async def route_dark(t: Trial) -> None:
     await _routed(t, "drt", "routed to dark venues first", {9303: "R", 18: "v"})
 
 
-@test("Rule 11.13(a)(3)", "routing-options")
+@test("Rule 11.13(a)(3)(F)", "routing-options")
 async def route_to_destination(t: Trial) -> None:
     """Route to a named venue
 
@@ -69,7 +69,7 @@ async def route_to_destination(t: Trial) -> None:
     await _filled_at(t, order, venue)
 
 
-@test("Rule 11.13(a)(3)", "routing-options")
+@test("Rule 11.13(a)(2)", "routing-options")
 async def recycle(t: Trial) -> None:
     """Route again with RECYCLE
 
