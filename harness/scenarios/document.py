@@ -62,8 +62,12 @@ def parse(source: str) -> list[Node]:
     try:
         return _Builder(cast(Any, yaml).parse(source, _PARSER)).documents()
     except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line if error.problem_mark else 0
+        # A key with no colon, or a bracket left open, is noticed only further on.
+        unfinished = re.search("simple key|flow|quoted", error.context or "")
+        mark = error.context_mark if unfinished else error.problem_mark
+        line = mark.line if mark else 0
         typed = "".join(source.split("\n")[line : line + 1])
+        _scalar(typed.partition("#")[0], line + 1)  # an unreadable character may be the cause
         hint = "indent with spaces, not tabs" if "\t" in typed else _QUOTING
         raise Mistake(line + 1, f"not valid YAML: {error.problem}; {hint}") from None
 

@@ -24,7 +24,7 @@ MAX_STEPS = 100_000  # in one scenario with all its cases, loops unrolled
 
 _SHARED = ("start", "ports", "rules", "setup")
 _OWN = ("name", "cases", "steps")
-_LOOP = re.compile(rf"for ({NAME}) in (.+)")
+_LOOP = re.compile(rf"for ({NAME}) in ([^,\s].*)")
 _OPTIONS = fix_steps.OPTIONS | market_steps.OPTIONS
 _OPTION_NAMES = frozenset(name for names in _OPTIONS.values() for name in names)
 _PORT_KEYS = {it.name: it.type for it in fields(Port) if it.name != "sender_comp_id"}

@@ -115,6 +115,8 @@ class Call:
 def read(name: str, value: Node, options: Table) -> Action:
     answer = options.get("answer")
     refused = as_text(options["refused"], "the reason") if "refused" in options else None
+    if refused is not None and refused.lower() in ("", *_YES):
+        refused = Text("...", refused.line)
     if name.startswith("expect"):
         return Action(_inspection(name, value).run, http="reads")
     if name == "http":
