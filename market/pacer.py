@@ -35,9 +35,9 @@ class Pacer:
         self._timer = asyncio.get_running_loop().call_soon(self._beat)
 
     def close(self) -> None:
-        """Leave nothing behind for a restart to find, such as a venue that is still down."""
+        """A restart takes over the simulator's orders, but would leave a venue down for ever."""
         if not self._host.stopped:
-            self._simulator.switch(False)
+            self._simulator.end_shocks()
             self._host.commit()
         self._cancel()
 

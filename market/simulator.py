@@ -53,10 +53,13 @@ class Simulator:
         if running:
             self.patrol(COMMANDS_AT_OPENING)
             return
-        for shock in list(self.shocks):
-            self._end(shock)
+        self.end_shocks()
         for stock in self._stocks.values():
             stock.dealer.withdraw()
+
+    def end_shocks(self) -> None:
+        for shock in list(self.shocks):
+            self._end(shock)
 
     def switch_symbol(self, symbol: str, running: bool) -> None:
         self._follow_exchange()
@@ -152,8 +155,7 @@ class Simulator:
     def _follow_exchange(self) -> None:
         if self._host.exchange is not self._port.exchange:
             self._open()
-            for shock in list(self.shocks):
-                self._end(shock)
+            self.end_shocks()
         securities = self._port.day.securities
         if len(securities) != len(self._symbols):
             self._symbols += islice(securities, len(self._symbols), None)

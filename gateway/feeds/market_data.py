@@ -58,7 +58,8 @@ class MarketData:
 
     def _answer(self, session: Session, request: Request, subscribes: bool) -> None:
         held = self._requests.get(session, {})
-        if request.id in held:
+        # The very same message comes again if a failed journal write took its answer back.
+        if held.get(request.id, request) != request:
             raise Refused(md_request.DUPLICATE_ID, "that MDReqID (262) is a live subscription's")
         watches = sum(len(it.symbols) for it in (*held.values(), request)) if subscribes else 0
         if watches > MAX_WATCHES_A_SESSION:

@@ -29,6 +29,7 @@ class Request(NamedTuple):
     entry_types: frozenset[str]
     depth: int
     incremental: bool
+    message_number: str = ""
 
 
 def read(day: Day, fields: Fields, text: str) -> Request:
@@ -61,4 +62,5 @@ def read(day: Day, fields: Fields, text: str) -> Request:
         if symbol not in day.securities:
             raise Refused(UNKNOWN_SYMBOL, f"symbol {symbol} is not listed")
     levels = min(int(depth) or MAX_DEPTH, MAX_DEPTH)
-    return Request(fields["262"], symbols, entry_types, levels, fields.get("265") != "0")
+    incremental = fields.get("265") != "0"
+    return Request(fields["262"], symbols, entry_types, levels, incremental, fields["34"])
