@@ -10,7 +10,7 @@ from .commands import DecideAppeal
 from .day import Day
 from .hours import MIDNIGHT
 from .makers import Makers
-from .order import Order
+from .order import HOUSE_PORTS, Order
 from .records import Review, Sale, Trade
 from .reviews import await_ruling, covered, decide_appeal, is_overnight
 from .security import Security
@@ -55,9 +55,10 @@ def hand_over(
     halted = tuple(symbol for symbol, stop in stoppages.items() if stop and not stop.regulatory)
     tapes: dict[str, list[Sale]] = {}
     trades: list[Trade] = []
+    disputed = _disputed(day)
     for security in securities:
-        if security.trades:
-            tapes[security.symbol], kept = _reviewable(security, traded)
+        if own := [it for it in security.trades if it.id in disputed or _has_member(it)]:
+            tapes[security.symbol], kept = _reviewable(security, own, traded)
             trades += kept
     reviews = tuple(
         replace(
@@ -109,9 +110,7 @@ def forget_yesterday(day: Day) -> None:
         if review.status in UNDECIDED
         or (review.filed if review.decided is None else review.decided) >= 0
     }
-    disputed = {
-        day.executions[exec_id].id for review in day.reviews.values() for exec_id in covered(review)
-    }
+    disputed = _disputed(day)
     day.executions = {
         exec_id: trade
         for exec_id, trade in day.executions.items()
@@ -128,7 +127,20 @@ def close_appeals(day: Day) -> None:
             decide_appeal(day, DecideAppeal(review.id, overturn=False))
 
 
-def _reviewable(security: Security, traded: bool) -> tuple[list[Sale], list[Trade]]:
+def _disputed(day: Day) -> set[int]:
+    return {
+        day.executions[exec_id].id for review in day.reviews.values() for exec_id in covered(review)
+    }
+
+
+def _has_member(trade: Trade) -> bool:
+    """Nobody will ask about simulated or replayed trades, and a day can have millions."""
+    return any(side.order.terms.port not in HOUSE_PORTS for side in trade.executions)
+
+
+def _reviewable(
+    security: Security, trades: list[Trade], traded: bool
+) -> tuple[list[Sale], list[Trade]]:
     """A symbol's tape and trades, as the next day sees them."""
     tape, close = security.tape, security.listing.previous_close
     today = bisect_left(tape, 0, key=lambda sale: sale.time)
@@ -144,7 +156,7 @@ def _reviewable(security: Security, traded: bool) -> tuple[list[Sale], list[Trad
     kept = [replace(sale, time=sale.time - MIDNIGHT) for sale in kept]
     return kept, [
         replace(trade, sale=kept[moved[trade.position]], position=moved[trade.position])
-        for trade in security.trades
+        for trade in trades
     ]
 
 

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from roost.book import commands as c
 from roost.book.exchange import Exchange
 from roost.book.hours import HOUR, MIDNIGHT, parse_time
+from roost.book.order import SIMULATOR
 from roost.book.reasons import NotAllowed, NotFound
 from roost.book.setup import Listing, Policy, Registration, Venue
 
@@ -96,6 +97,16 @@ def test_an_officer_can_review_a_trade_until_the_next_open(days_off):
     assert market.wait(1) == ["session regular"]
     market.refuses(c.FileReview((second,), "officer"), "no fill", NotFound)
     market.refuses(c.BustTrade(second), "no fill", NotFound)
+
+
+def test_the_simulator_s_own_trades_are_not_handed_over_unless_reviewed():
+    market, firsts = Market(), []
+    for buyer in (SIMULATOR, SIMULATOR, "FIRM1"):
+        market.sell("S", 100, "8.00", port=SIMULATOR)
+        market.buy("B", 100, "8.00", port=buyer)
+        firsts.append(market.fills()[0])
+    market.file(firsts[1])
+    assert [trade.id for trade in market.next_day().trades] == firsts[1:]
 
 
 def test_a_day_that_starts_after_the_open_has_forgotten_yesterday():
