@@ -86,14 +86,13 @@ async def forced_logout(t: Trial) -> None:
     await t.farewell("No Logout (35=5) answered the exchange's")
 
 
-@test("FIX 4.2, Logon", "sequence-reset", trades=False, connects=True)
+@test("FIX 4.2, Logon", "sequence-reset", trades=False, drop_copy=True)
 async def sequence_reset(t: Trial) -> None:
     """Reset sequence numbers
 
     The client logs on with ResetSeqNumFlag, and both sides count again from 1.
     """
-    if t.session.link:
-        await t.logout("Log out, so that you can log on with a reset.")
+    await t.logout("Log out, so that you can log on with a reset.")
     logon = await t.logon("Log on, resetting the sequence numbers.", reset=True)
     if logon.get(141) != "Y":
         raise Failed("The Logon did not have ResetSeqNumFlag (141) = Y.")

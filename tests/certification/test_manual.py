@@ -1,0 +1,23 @@
+import re
+from pathlib import Path
+
+from roost.harness.certification.features import FEATURES
+from roost.harness.certification.suite import TESTS
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "certification.md").read_text(encoding="utf-8")
+
+
+def test_the_manual_lists_every_test():
+    table = MANUAL.partition("## The tests")[2].partition("###")[0]
+    rows = [
+        tuple(cell.strip(" `") for cell in row.split("|")[1:-1])
+        for row in re.findall(r"^\| `.*", table, re.MULTILINE)
+    ]
+    assert rows == [
+        (it.id, it.title, it.rule, it.feature or "", "✓" * it.drop_copy) for it in TESTS
+    ]
+    assert f"up to {len(TESTS)} tests" in MANUAL
+
+
+def test_every_feature_has_a_test():
+    assert {it.feature for it in TESTS} == {None, *FEATURES}
