@@ -5,6 +5,7 @@ from typing import Annotated
 from msgspec import Meta
 from msgspec.structs import asdict
 
+from ..book.instructions import Peg
 from ..book.order import DESK, HOUSE_PORTS, Order
 from ..book.records import Trade
 from . import api_orders, api_trades
@@ -18,6 +19,10 @@ api = Api("Blotter")
 Rows = Annotated[int, Meta(ge=1, le=1_000)]
 
 
+class BlotterOrder(OrderView):
+    peg: Peg | None
+
+
 class BlotterTrade(TradeView):
     earlier_day: bool
 
@@ -25,7 +30,7 @@ class BlotterTrade(TradeView):
 @api("GET /api/blotter/orders", members=True)
 async def orders(
     call: Call, port: str = "", symbol: str = "", open: bool = False, limit: Rows = 100
-) -> list[OrderView]:
+) -> list[BlotterOrder]:
     """The latest orders, newest first. Simulated and replayed ones show only by port."""
     ports = _ports(call, port, house=False)
 
@@ -36,7 +41,9 @@ async def orders(
 
     key = "orders", ports, symbol, open
     found = await call.site.part(Latest).find(key, call.day.orders, matches, limit)
-    return [api_orders.view(order) for order in found]
+    return [
+        BlotterOrder(**asdict(api_orders.view(it)), peg=it.terms.instructions.peg) for it in found
+    ]
 
 
 @api("GET /api/blotter/trades", members=True)

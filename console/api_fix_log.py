@@ -22,9 +22,9 @@ MAX_WORDS = 20
 _TAGS = {name.lower(): tag for tag, name in FIELD_NAMES.items()}
 # What a line shows of a message, and the word that goes before each value.
 _SUMMARY = {
-    "20": "", "150": "", "54": "", "38": "", "55": "", "44": "at ", "32": "last ", "31": "at ",
-    "11": "", "41": "of ", "108": "heartbeat ", "141": "reset ", "7": "from ", "16": "to ",
-    "36": "next ", "45": "of message ", "112": "", "43": "duplicate ", "58": "- ",
+    "20": "", "150": "", "54": "| ", "38": "", "55": "", "44": "at ", "32": "| last ", "31": "at ",
+    "41": "| of ", "108": "heartbeat ", "141": "reset ", "7": "from ", "16": "to ",
+    "36": "next ", "45": "of message ", "112": "", "43": "| PossDup ", "58": "| ",
 }  # fmt: skip
 _NOT_WORTH_SAYING = {("20", "0"), ("32", "0"), ("31", "0"), ("31", "0.00")}
 
@@ -36,6 +36,7 @@ class Line(Struct):
     direction: Direction
     seq_num: str
     name: str
+    client_id: str
     summary: str
     refusal: bool
     text: str
@@ -138,7 +139,8 @@ def _line(logged: Logged) -> Line:
         logged.direction,
         fields.get("34", ""),
         MESSAGE_NAMES.get(kind, f"35={kind}" if kind else "Garbled"),
-        " ".join(summary),
+        fields.get("11", ""),
+        " ".join(summary).removeprefix("| "),
         kind in ("3", "9", "j", "Y") or fields.get("150") == "8",
         logged.text.encode(errors="replace").decode(),
         len(logged.text) >= RECENT_MESSAGE_LENGTH,

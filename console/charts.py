@@ -142,3 +142,4 @@ class Charts:
             answer = await self._worker.ask(question)
             for change in reversed(answer.changes if self._unheard else ()):
                 self._changes.setdefault(change.symbol, []).insert(0, (0, change))
+        self._worker.close()

@@ -34,10 +34,12 @@ _HEADERS = {"Content-Security-Policy": "; ".join(_POLICY), "Referrer-Policy": "n
 
 
 def attach(site: Site) -> None:
-    worker, sequencer = Worker(site.gateway), site.gateway.sequencer
-    site.parts += [worker, Charts(sequencer, worker), Latest(sequencer)]
+    # The charts have a worker to themselves, so that no story waits behind their one long question.
+    for_stories, for_charts = Worker(site.gateway), Worker(site.gateway)
+    sequencer = site.gateway.sequencer
+    site.parts += [for_stories, Charts(sequencer, for_charts), Latest(sequencer)]
     site.apis += [api, api_blotter.api, api_chart.api, api_fix_log.api, api_story.api]
-    site.closers.append(worker.close)
+    site.closers += [for_stories.close, for_charts.close]
 
 
 @api("GET /", public=True)

@@ -3,6 +3,7 @@
 It follows the journal from where it last stopped, and keeps what it has learnt on disk.
 """
 
+import gc
 import os
 import sqlite3
 import sys
@@ -40,7 +41,7 @@ _NAMED = """
     SELECT * FROM (SELECT rowid, port, order_id FROM moments WHERE order_id = :id LIMIT 1)
     ORDER BY 1 DESC
 """
-_STEPS = "SELECT time, client_id, kind, text FROM moments WHERE "
+_STEPS = "SELECT time, client_id, kind, text FROM moments WHERE {} ORDER BY rowid"
 
 
 class Subject(Struct, frozen=True):
@@ -87,10 +88,10 @@ class Chronicle:
 
     def steps(self, subject: Subject) -> list[Step]:
         if subject.order_id:
-            rows = self._database.execute(_STEPS + "order_id = ?", [_key(subject.order_id)])
+            rows = self._database.execute(_STEPS.format("order_id = ?"), [_key(subject.order_id)])
         else:
             arrival_too = "rowid = :row OR rowid = :row - 1 AND kind = 'arrived'"
-            rows = self._database.execute(_STEPS + arrival_too, {"row": subject.row})
+            rows = self._database.execute(_STEPS.format(arrival_too), {"row": subject.row})
         return [Step(self.opening.date, format_time(when), *rest) for when, *rest in rows]
 
 
@@ -155,6 +156,7 @@ def _story(subject: Subject, chronicles: list[Chronicle]) -> Story:
 def main() -> None:
     if sys.platform != "win32":
         os.nice(10)  # the exchange comes first
+    gc.set_threshold(100_000)  # nearly all that a replay makes, it keeps
     historian = Historian()
     for line in sys.stdin.buffer:
         question: Question = msgspec.json.decode(line, type=Question)

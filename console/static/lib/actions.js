@@ -33,9 +33,11 @@ export async function act(action, done, failed = (text) => notify(text, "failed"
 /** A form's values by name. Empty ones are left out, and the API's defaults then apply. */
 export function values(form) {
   const read = (input) =>
-    input.type === "checkbox" ? input.checked
-    : input.type === "number" ? input.valueAsNumber
-    : input.value.trim();
+    input.type === "checkbox"
+      ? input.checked
+      : input.type === "number"
+        ? input.valueAsNumber
+        : input.value.trim();
   const given = [...form.elements].filter((input) => input.name && input.value.trim() !== "");
   return Object.fromEntries(given.map((input) => [input.name, read(input)]));
 }
@@ -67,14 +69,22 @@ export function ask({ title, text, fields, confirm, danger, action, done }) {
   });
   function draw(problem) {
     const close = { type: "button", onclick: () => dialog.close(), autofocus: danger && !fields };
-    render(dialog, h("form", { onsubmit, autocomplete: "off" },
-      h("h2", title),
-      text && h("p.muted", text),
-      fields && h("div.fields", fields),
-      problem && h("p.problem", { role: "alert" }, sentence(problem)),
-      h("footer",
-        h("button", close, action ? "Cancel" : "Close"),
-        action && h("button", { class: danger ? "danger" : "primary" }, confirm))));
+    render(
+      dialog,
+      h(
+        "form",
+        { onsubmit, autocomplete: "off" },
+        h("h2", title),
+        text && h("p.muted", text),
+        fields && h("div.fields", fields),
+        problem && h("p.problem", { role: "alert" }, sentence(problem)),
+        h(
+          "footer",
+          h("button", close, action ? "Cancel" : "Close"),
+          action && h("button", { class: danger ? "danger" : "primary" }, confirm),
+        ),
+      ),
+    );
   }
   draw();
   dialog.showModal();

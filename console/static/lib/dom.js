@@ -20,6 +20,12 @@ export function render(parent, ...children) {
   patchChildren(parent, flatten(children));
 }
 
+/** Focus a field so that typing replaces what it holds. */
+export function takeOver(input) {
+  input.focus();
+  input.select();
+}
+
 function flatten(children) {
   return children
     .flat(Infinity)
@@ -96,6 +102,7 @@ function patch(node, child, name) {
 function setProp(node, prop, value) {
   if (prop.startsWith("on")) node[prop] = value;
   else if (prop.startsWith("--")) node.style.setProperty(prop, value);
+  else if (prop === "selected") node.selected ||= value;
   else if (prop === "value" && node.tagName === "INPUT" && node.hasAttribute(prop)) {
     if (node !== document.activeElement) node.value = value ?? "";
   } else if (value === false || value == null) node.removeAttribute(prop);

@@ -21,7 +21,7 @@ export function change(price, reference) {
   return { text: `${percent > 0 ? "+" : ""}${percent.toFixed(2)}%`, tone };
 }
 
-const HOUSE = { "*DESK": "Ticket", "*SIM": "Simulator", "*REPLAY": "Replay" };
+export const HOUSE = { "*DESK": "Ticket", "*SIM": "Simulator", "*REPLAY": "Replay" };
 
 export const portName = (port) => HOUSE[port] ?? port;
 

@@ -1,7 +1,7 @@
 // The keyboard.
 
 import { ask } from "./actions.js";
-import { h } from "./dom.js";
+import { h, takeOver } from "./dom.js";
 import { href } from "./route.js";
 import { facts } from "./widgets.js";
 
@@ -9,6 +9,7 @@ const HELP = [
   ["1 to 8", "Go to a page"],
   ["/", "Search this page"],
   ["↑ ↓ Home End", "Move through a list; Enter opens the row"],
+  ["← →", "Move among a row's buttons and links"],
   ["b or s", "On the market page, start a buy or a sell in the ticket"],
   ["Esc", "Leave a field, or close a dialog"],
   ["?", "This list"],
@@ -39,13 +40,17 @@ function inField({ key, target }) {
 }
 
 function inList({ key, target }) {
-  if (!target.matches("tr[tabindex]")) return;
-  const to = (row) => () => row?.focus();
+  const row = target.closest("tr[tabindex]");
+  if (!row) return;
+  const stops = [row, ...row.querySelectorAll("a, button")];
+  const to = (node) => () => node?.focus();
   return {
-    ArrowDown: to(target.nextElementSibling),
-    ArrowUp: to(target.previousElementSibling),
-    Home: to(target.parentNode.firstElementChild),
-    End: to(target.parentNode.lastElementChild),
+    ArrowDown: to(row.nextElementSibling),
+    ArrowUp: to(row.previousElementSibling),
+    ArrowRight: to(stops[stops.indexOf(target) + 1]),
+    ArrowLeft: to(stops[stops.indexOf(target) - 1]),
+    Home: to(row.parentNode.firstElementChild),
+    End: to(row.parentNode.lastElementChild),
     Enter: () => target.click(),
   }[key];
 }
@@ -54,5 +59,5 @@ function anywhere(key, pages) {
   const page = pages[Number(key) - 1];
   if (page) return () => (location.hash = href(page.name));
   const shortcut = document.querySelector(`[aria-keyshortcuts="${CSS.escape(key)}"]`);
-  if (shortcut) return () => (shortcut.matches("input") ? shortcut.select() : shortcut.click());
+  if (shortcut) return () => (shortcut.matches("input") ? takeOver(shortcut) : shortcut.click());
 }

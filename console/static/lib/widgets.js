@@ -12,15 +12,22 @@ const TONES = {
 };
 
 export function panel(name, title, tools, ...body) {
-  return h(`section.${name}.panel`, { "aria-label": title, key: title },
+  return h(
+    `section.${name}.panel`,
+    { "aria-label": title, key: title },
     h("header", h("h2", title), tools && h("div.tools", tools)),
-    body);
+    body,
+  );
 }
 
 export const scroll = (key, ...body) => h("div.scroll", { key, tabindex: -1 }, body);
 
 export const empty = (title, ...advice) =>
-  h("div.empty", h("strong", title), advice.map((it) => (it?.tag ? it : it && h("p", it))));
+  h(
+    "div.empty",
+    h("strong", title),
+    advice.map((it) => (it?.tag ? it : it && h("p", it))),
+  );
 
 export function badge(status, text = words(status)) {
   const tone = Object.keys(TONES).find((it) => TONES[it].includes(status));
@@ -66,31 +73,57 @@ export function filter(param, label, params, props) {
 
 export function portFilter(ports, params) {
   const onchange = (event) => setParams({ port: event.target.value });
-  return select("port", [["", "Every port"], ...ports], params.port, { onchange, "aria-label": "Port" });
+  return select("port", [["", "Every port"], ...ports], params.port, {
+    onchange,
+    "aria-label": "Port",
+  });
 }
 
 export const flag = (param, label, params) =>
   toggle(label, Boolean(params[param]), (on) => setParams({ [param]: on && "1" }));
 
 export const facts = (pairs) =>
-  h("dl.facts", pairs.filter(Boolean).map(([name, value]) => h("div", h("dt", name), h("dd", value))));
+  h(
+    "dl.facts",
+    pairs.filter(Boolean).map(([name, value]) => h("div", h("dt", name), h("dd", value))),
+  );
 
 /**
- * Each column is [heading, row => cell, class]. With `open`, rows take the focus, and a click or
- * Enter opens one. A `stream` gains rows at the top, and stands still while it is being read.
+ * Each column is [heading, row => cell, class]. With `open`, a click or Enter opens a row.
+ * A `stream` gains rows at the top, and stands still while it is being read.
  */
 export function table({ columns, rows, key, open, chosen, tone, stream }) {
   columns = columns.filter(Boolean);
-  const entry = rows.find((row) => chosen?.(row)) ?? rows[0];
-  const opening = (row) => open && {
-    tabindex: row === entry ? 0 : -1,
-    "aria-current": row === entry && chosen?.(row) && "true",
-    onclick: (event) => !event.target.closest("a, button") && open(row),
-  };
+  const current = rows.find((row) => chosen?.(row));
   const line = (row) =>
-    h("tr", { key: key?.(row), class: tone?.(row), ...opening(row) },
-      columns.map(([title, cell, kind]) => h("td", { class: kind, key: title }, cell(row))));
-  return h("table",
-    h("thead", h("tr", columns.map(([title, , kind]) => h("th", { class: kind }, title)))),
-    h("tbody", { "data-stream": stream }, rows.map(line)));
+    h(
+      "tr",
+      {
+        key: key?.(row),
+        class: [open && "opens", tone?.(row)].filter(Boolean).join(" "),
+        // Tab stops once in a list, however long. The arrow keys reach the rest.
+        tabindex: key && (row === (current ?? rows[0]) ? 0 : -1),
+        "aria-current": row === current && "true",
+        onclick: open && ((event) => void (event.target.closest("a, button") || open(row))),
+      },
+      columns.map(([title, cell, kind]) => h("td", { class: kind, key: title }, cell(row))),
+    );
+  const lines = rows.map(line);
+  if (key) lines.forEach(skipControls);
+  return h(
+    "table",
+    h(
+      "thead",
+      h(
+        "tr",
+        columns.map(([title, , kind]) => h("th", { class: kind }, title)),
+      ),
+    ),
+    h("tbody", { "data-stream": stream }, lines),
+  );
+}
+
+function skipControls(node) {
+  if (node.tag === "a" || node.tag === "button") node.props.tabindex = -1;
+  node.children?.forEach(skipControls);
 }

@@ -5,7 +5,18 @@ import { get, post, send } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { change, count, words } from "../lib/format.js";
 import { href } from "../lib/route.js";
-import { button, checkbox, decimal, empty, facts, field, input, number, panel, toggle } from "../lib/widgets.js";
+import {
+  button,
+  checkbox,
+  decimal,
+  empty,
+  facts,
+  field,
+  input,
+  number,
+  panel,
+  toggle,
+} from "../lib/widgets.js";
 import { eventsPanel, simulatorPanel } from "../parts/simulator.js";
 import { routingPanel, venuesPanel } from "../parts/venues.js";
 
@@ -16,8 +27,16 @@ export const operatorOnly = true;
 const ADVANCES = { "+1 s": 1, "+1 min": 60, "+5 min": 300, "+30 min": 1_800 };
 const POLICIES = [
   ["hold_reviews", "Hold reviews for a ruling", "Otherwise the guidelines decide at once."],
-  ["operator_ends_pauses", "A pause waits for the operator", "Otherwise it ends after ten minutes."],
-  ["emulate_primary", "Emulate the primary market", "It pauses a Circuit Breaker Security on a sharp move."],
+  [
+    "operator_ends_pauses",
+    "A pause waits for the operator",
+    "Otherwise it ends after ten minutes.",
+  ],
+  [
+    "emulate_primary",
+    "Emulate the primary market",
+    "It pauses a Circuit Breaker Security on a sharp move.",
+  ],
 ];
 
 export function load(_, status) {
@@ -36,17 +55,34 @@ export function view({ index, policy, venues, routing, simulator }, _, status) {
 
 function clockPanel(clock) {
   const moved = (it) => `it is ${it.time.slice(0, 8)}`;
-  const advance = ([text, seconds]) => button(text, () => act(() => post("clock", { advance: seconds }), moved));
+  const advance = ([text, seconds]) =>
+    button(text, () => act(() => post("clock", { advance: seconds }), moved));
   const follows = clock.mode === "wall" && !clock.frozen;
-  return panel("clock", "Clock", null,
-    h("div.prose",
-      facts([["Eastern time", clock.time.slice(0, 8)], ["Session", words(clock.session)], ["Clock", clock.frozen ? "frozen" : "running"]]),
-      follows ? h("p.muted", "This clock follows New York, and cannot be moved.") : [
-        h("div.inline", Object.entries(ADVANCES).map(advance)),
-        form("form.inline", (given) => post("clock", given), moved,
-          field("Move forward to", input("time", { required: true, placeholder: "14:15:00" })),
-          h("button", "Move")),
-      ]));
+  return panel(
+    "clock",
+    "Clock",
+    null,
+    h(
+      "div.prose",
+      facts([
+        ["Eastern time", clock.time.slice(0, 8)],
+        ["Session", words(clock.session)],
+        ["Clock", clock.frozen ? "frozen" : "running"],
+      ]),
+      follows
+        ? h("p.muted", "This clock follows New York, and cannot be moved.")
+        : [
+            h("div.inline", Object.entries(ADVANCES).map(advance)),
+            form(
+              "form.inline",
+              (given) => post("clock", given),
+              moved,
+              field("Move forward to", input("time", { required: true, placeholder: "14:15:00" })),
+              h("button", "Move"),
+            ),
+          ],
+    ),
+  );
 }
 
 function indexPanel(index) {
@@ -54,16 +90,33 @@ function indexPanel(index) {
   const reading = (it) => it.halt ?? `the DJIA is ${it.value}`;
   const level = (points, i) => [
     `Level ${i + 1}`,
-    h("span", { class: i < index.level_reached && "down", title: `A fall of ${count(points)} points` }, (index.previous_close - points).toFixed(2)),
+    h(
+      "span",
+      { class: i < index.level_reached && "down", title: `A fall of ${count(points)} points` },
+      (index.previous_close - points).toFixed(2),
+    ),
   ];
-  return panel("index", "DJIA", button("Set base…", () => setBase(index)),
-    h("div.prose",
-      facts([["Now", index.value ? [index.value, h("span", { class: tone }, ` ${text}`)] : "no reading"], ["Prev. close", index.previous_close]]),
+  return panel(
+    "index",
+    "DJIA",
+    button("Set base…", () => setBase(index)),
+    h(
+      "div.prose",
+      facts([
+        ["Now", index.value ? [index.value, h("span", { class: tone }, ` ${text}`)] : "no reading"],
+        ["Prev. close", index.previous_close],
+      ]),
       facts(index.levels.map(level)),
-      form("form.inline", (given) => post("index", given), reading,
+      form(
+        "form.inline",
+        (given) => post("index", given),
+        reading,
         field("Reading", decimal("value", { required: true })),
-        h("button", "Publish")),
-      h("p.muted", "A reading at or below a level halts the market under Rule 11.18.")));
+        h("button", "Publish"),
+      ),
+      h("p.muted", "A reading at or below a level halts the market under Rule 11.18."),
+    ),
+  );
 }
 
 function setBase({ previous_close, monthly_average }) {
@@ -72,7 +125,10 @@ function setBase({ previous_close, monthly_average }) {
     text: "The levels are shares of the monthly average, measured down from the previous close.",
     fields: [
       field("Previous close", decimal("previous_close", { required: true, value: previous_close })),
-      field("Monthly average", decimal("monthly_average", { required: true, value: monthly_average })),
+      field(
+        "Monthly average",
+        decimal("monthly_average", { required: true, value: monthly_average }),
+      ),
     ],
     confirm: "Set",
     action: (given) => send("PUT", "index", given),
@@ -82,16 +138,43 @@ function setBase({ previous_close, monthly_average }) {
 function marketPanel({ halt }) {
   const grave = (title, text, confirm, call, done) => () =>
     ask({ title, text, confirm, done, danger: true, action: () => post(call) });
-  const haltAll = grave("Halt the market?", "Every open order in every symbol is cancelled.", "Halt", "market/halt", "the market is halted");
-  const reset = grave("Reset the exchange?", "Every order is cancelled, and the market and the clock go back to how they started. Sessions stay logged on.", "Reset", "reset", "the exchange is reset");
+  const haltAll = grave(
+    "Halt the market?",
+    "Every open order in every symbol is cancelled.",
+    "Halt",
+    "market/halt",
+    "the market is halted",
+  );
+  const reset = grave(
+    "Reset the exchange?",
+    "Every order is cancelled, and the market and the clock go back to how they started. Sessions stay logged on.",
+    "Reset",
+    "reset",
+    "the exchange is reset",
+  );
   const resume = () => act(() => post("market/resume"), "the market has resumed");
-  return panel("whole-market", "Market", null,
-    h("div.prose",
-      h("div.inline",
-        halt ? button("Resume the market", resume, { class: "primary" }) : button("Halt the market…", haltAll),
+  return panel(
+    "whole-market",
+    "Market",
+    null,
+    h(
+      "div.prose",
+      h(
+        "div.inline",
+        halt
+          ? button("Resume the market", resume, { class: "primary" })
+          : button("Halt the market…", haltAll),
         button("List a symbol…", listSymbol),
-        button("Reset…", reset)),
-      h("p.muted", "Halt, pause or quote one symbol on the ", h("a", { href: href("market") }, "market page"), ".")));
+        button("Reset…", reset),
+      ),
+      h(
+        "p.muted",
+        "Halt, pause or quote one symbol on the ",
+        h("a", { href: href("market") }, "market page"),
+        ".",
+      ),
+    ),
+  );
 }
 
 function listSymbol() {
@@ -114,11 +197,28 @@ function listSymbol() {
 function policyPanel(policy) {
   const patch = (changes) => send("PATCH", "policy", changes);
   const choice = ([key, text, hint]) =>
-    h("div", toggle(text, policy[key], (on) => act(() => patch({ [key]: on }))), h("p.muted.hint", hint));
-  return panel("policy", "Policy", null,
-    h("div.prose",
+    h(
+      "div",
+      toggle(text, policy[key], (on) => act(() => patch({ [key]: on }))),
+      h("p.muted.hint", hint),
+    );
+  return panel(
+    "policy",
+    "Policy",
+    null,
+    h(
+      "div.prose",
       POLICIES.map(choice),
-      form("form.inline", patch, "the delay is set",
-        field("Its message's delay, seconds", number("primary_delay_seconds", { required: true, value: policy.primary_delay_seconds })),
-        h("button", "Set"))));
+      form(
+        "form.inline",
+        patch,
+        "the delay is set",
+        field(
+          "Its message's delay, seconds",
+          number("primary_delay_seconds", { required: true, value: policy.primary_delay_seconds }),
+        ),
+        h("button", "Set"),
+      ),
+    ),
+  );
 }

@@ -5,7 +5,17 @@ import { get, post } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { sentence, utcTime } from "../lib/format.js";
 import { href } from "../lib/route.js";
-import { button, empty, field, filter, flag, panel, portFilter, scroll, table } from "../lib/widgets.js";
+import {
+  button,
+  empty,
+  field,
+  filter,
+  flag,
+  panel,
+  portFilter,
+  scroll,
+  table,
+} from "../lib/widgets.js";
 import { connectFacts, firstPort } from "../parts/connect.js";
 import { fieldTable, rawMessage } from "../parts/fields.js";
 import { ports } from "../parts/ports.js";
@@ -30,7 +40,11 @@ async function follow(params) {
   log.key = null; // after a failure, the exchange may be another, with numbers of its own
   const { last, lines } = await get("fix-log", query);
   const restarted = last < known.last;
-  log = { key: restarted ? null : keyOf(params), last, lines: [...lines, ...known.lines].slice(0, ROWS) };
+  log = {
+    key: restarted ? null : keyOf(params),
+    last,
+    lines: [...lines, ...known.lines].slice(0, ROWS),
+  };
   return log.lines;
 }
 
@@ -40,28 +54,65 @@ async function decode(line) {
 
 export function view({ lines, sessions }, params, status) {
   const tools = [
-    filter("search", "Search: text, 35=D, Side=buy", params, { class: "long", "aria-keyshortcuts": "/" }),
-    portFilter(sessions.map((it) => [it.port, it.port]), params),
+    filter("search", "Search: text, 35=D, Side=buy", params, {
+      class: "long",
+      "aria-keyshortcuts": "/",
+    }),
+    portFilter(
+      sessions.map((it) => [it.port, it.port]),
+      params,
+    ),
     flag("heartbeats", "Heartbeats", params),
   ];
   const columns = [
-    ["Time, UTC", (it) => h("span.muted", utcTime(it.time))],
+    ["Time, UTC", (it) => h("span.muted", utcTime(it.time)), "minor"],
     ["Port", (it) => it.port, "id"],
     ["Way", (it) => h("span", { class: it.direction === "in" ? "info" : "muted" }, it.direction)],
     ["Seq", (it) => it.seq_num, "number"],
     ["Message", (it) => h("span", { class: it.refusal && "down" }, it.name), "id"],
-    ["Summary", (it) => h("span", { title: it.summary }, it.summary), "rest"],
+    ["ClOrdID", (it) => it.client_id, "id"],
+    [
+      "Summary",
+      (it) => h("span", { title: it.summary }, it.summary.replaceAll(" | ", " · ")),
+      "rest",
+    ],
   ];
   const open = (line) => act(() => decode(line));
   const chosen = (it) => it.number === opened?.number;
-  const none = params.search || params.port
-    ? empty("No message matches", "The latest 10,000 are searched. Older ones are in wire.log in the data folder, for roost decode.")
-    : empty("No messages yet", "Everything that a client sends or is sent appears here.", connectFacts(status, firstPort(sessions)));
+  const none =
+    params.search || params.port
+      ? empty(
+          "No message matches",
+          "The latest 10,000 are searched. Older ones are in wire.log in the data folder, for roost decode.",
+        )
+      : empty(
+          "No messages yet",
+          "Everything that a client sends or is sent appears here.",
+          connectFacts(status, firstPort(sessions)),
+        );
   return [
-    panel("list", "Messages", tools,
-      scroll(keyOf(params), lines.length ? table({ columns, rows: lines, key: (it) => it.number, open, chosen, stream: true }) : none)),
-    panel("decoded", "Decoded", button("Paste a message…", paste),
-      scroll(opened?.text, opened ? decoded(opened) : empty("Choose a message", "Each field is named, and its value explained."))),
+    panel(
+      "list",
+      "Messages",
+      tools,
+      scroll(
+        keyOf(params),
+        lines.length
+          ? table({ columns, rows: lines, key: (it) => it.number, open, chosen, stream: true })
+          : none,
+      ),
+    ),
+    panel(
+      "decoded",
+      "Decoded",
+      button("Paste a message…", paste),
+      scroll(
+        opened?.text,
+        opened
+          ? decoded(opened)
+          : empty("Choose a message", "Each field is named, and its value explained."),
+      ),
+    ),
   ];
 }
 
@@ -69,12 +120,18 @@ function decoded({ name, text, fields, problems, cut_short }) {
   const value = (tag) => fields.find((it) => it.tag === tag)?.value;
   const order = value("37") && value("37") !== "NONE" ? value("37") : value("11");
   return [
-    h("article.card",
-      h("header", h("strong", name), order && h("a.tools", { href: href("orders", { story: order }) }, "This order's story")),
+    h(
+      "article.card",
+      h(
+        "header",
+        h("strong", name),
+        order && h("a.tools", { href: href("orders", { story: order }) }, "This order's story"),
+      ),
       rawMessage(text),
       cut_short
         ? h("p.warn", "Only the start of so long a message is kept here. All of it is in wire.log.")
-        : problems.map((it) => h("p.problem", sentence(it)))),
+        : problems.map((it) => h("p.problem", sentence(it))),
+    ),
     fieldTable(fields),
   ];
 }

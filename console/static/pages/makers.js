@@ -5,7 +5,18 @@ import { get, path, send } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { clockTime, count, precise, sentence } from "../lib/format.js";
 import { refresh, setParams } from "../lib/route.js";
-import { badge, button, empty, field, filter, input, panel, scroll, table, toggle } from "../lib/widgets.js";
+import {
+  badge,
+  button,
+  empty,
+  field,
+  filter,
+  input,
+  panel,
+  scroll,
+  table,
+  toggle,
+} from "../lib/widgets.js";
 
 export const name = "makers";
 export const title = "Market makers";
@@ -15,9 +26,20 @@ const LAPSES = 100;
 // The report covers every registration, so a long one is made only when it is asked for.
 const MAX_LIVE_ROWS = 500;
 
-export const pace = ({ makers }) => (makers.length > MAX_LIVE_ROWS ? Infinity : undefined);
+let kept = null;
 
-export const load = () => ({ makers: get("market-makers", { limit: LAPSES }) });
+export async function load() {
+  const makers = kept ?? (await get("market-makers", { limit: LAPSES }));
+  kept = makers.length > MAX_LIVE_ROWS ? makers : null;
+  return { makers };
+}
+
+const change = (method, target) => send(method, target).finally(() => (kept = null));
+
+function reload() {
+  kept = null;
+  refresh();
+}
 
 const key = (it) => `${it.mpid} ${it.symbol}`;
 
@@ -29,27 +51,35 @@ export function view({ makers }, params, status) {
     ["MPID", (it) => h("b", it.mpid)],
     ["Symbol", (it) => it.symbol],
     ["Now", standing],
-    ["Designated", (it) => it.designated_percentage, "number"],
-    ["Defined Limit", (it) => it.defined_limit, "number"],
-    ["Owed", (it) => clockTime(it.seconds_owed), "number"],
-    ["Met", (it) => clockTime(it.seconds_met), "number"],
+    ["Designated", (it) => it.designated_percentage, "number minor"],
+    ["Defined Limit", (it) => it.defined_limit, "number minor"],
+    ["Owed", (it) => clockTime(it.seconds_owed), "number minor"],
+    ["Met", (it) => clockTime(it.seconds_met), "number minor"],
     ["Compliance", (it) => it.compliance, "number"],
     ["Lapses", (it) => count(it.lapse_count), "number"],
     ["", (it) => it.registered && actions(it, operator), "actions"],
   ];
   const tools = [
     filter("find", "MPID or symbol", params, { "aria-keyshortcuts": "/" }),
-    makers.length > MAX_LIVE_ROWS && button("Too long to stay live: refresh", refresh),
+    makers.length > MAX_LIVE_ROWS && button("Too long to stay live: refresh", reload),
     operator && button("Register…", register),
   ];
   const open = (it) => setParams({ maker: key(it) });
-  const advice = "A registered maker must keep a round lot bid and offered near the NBBO through regular hours.";
+  const advice =
+    "A registered maker must keep a round lot bid and offered near the NBBO through regular hours.";
   return [
-    panel("list", "Compliance today", tools,
-      scroll("makers", found.length
-        ? table({ columns, rows: found.slice(0, ROWS), key, open, chosen: (it) => it === chosen })
-        : empty("No market makers", advice),
-      found.length > ROWS && h("p.more", `${count(found.length - ROWS)} more; type to find one`))),
+    panel(
+      "list",
+      "Compliance today",
+      tools,
+      scroll(
+        "makers",
+        found.length
+          ? table({ columns, rows: found.slice(0, ROWS), key, open, chosen: (it) => it === chosen })
+          : empty("No market makers", advice),
+        found.length > ROWS && h("p.more", `${count(found.length - ROWS)} more; type to find one`),
+      ),
+    ),
     chosen && lapses(chosen),
   ];
 }
@@ -60,9 +90,17 @@ function standing({ registered, lapses }) {
 }
 
 function actions({ mpid, symbol, auto_quotes }, operator) {
-  const request = (on) => act(() => send(on ? "PUT" : "DELETE", path`market-makers/${mpid}/auto-quotes/${symbol}`));
-  const withdraw = () => act(() => send("DELETE", path`market-makers/${mpid}/symbols/${symbol}`), `${mpid} has left ${symbol}`);
-  return [toggle("Exchange quotes", auto_quotes, request), operator && button("Withdraw", withdraw)];
+  const request = (on) =>
+    act(() => change(on ? "PUT" : "DELETE", path`market-makers/${mpid}/auto-quotes/${symbol}`));
+  const withdraw = () =>
+    act(
+      () => change("DELETE", path`market-makers/${mpid}/symbols/${symbol}`),
+      `${mpid} has left ${symbol}`,
+    );
+  return [
+    toggle("Exchange quotes", auto_quotes, request),
+    operator && button("Withdraw", withdraw),
+  ];
 }
 
 function lapses(maker) {
@@ -73,19 +111,36 @@ function lapses(maker) {
     ["Seconds", (it) => Number(it.seconds).toFixed(3), "number"],
     ["Cause", (it) => sentence(it.cause), "text"],
   ];
-  return panel("lapses", "Lapses", h("span.muted", `${maker.mpid} in ${maker.symbol}`),
-    scroll(key(maker), maker.lapses.length
-      ? table({ columns, rows: maker.lapses.toReversed(), key: (it) => it.side + it.start, stream: true })
-      : empty("No lapses today"),
-    maker.lapse_count > LAPSES && h("p.more", `The latest ${LAPSES} of ${count(maker.lapse_count)}`)));
+  return panel(
+    "lapses",
+    "Lapses",
+    h("span.muted", `${maker.mpid} in ${maker.symbol}`),
+    scroll(
+      key(maker),
+      maker.lapses.length
+        ? table({
+            columns,
+            rows: maker.lapses.toReversed(),
+            key: (it) => it.side + it.start,
+            stream: true,
+          })
+        : empty("No lapses today"),
+      maker.lapse_count > LAPSES &&
+        h("p.more", `The latest ${LAPSES} of ${count(maker.lapse_count)}`),
+    ),
+  );
 }
 
 function register() {
   ask({
     title: "Register a market maker",
-    fields: [field("MPID", input("mpid", { required: true })), field("Symbol", input("symbol", { required: true }))],
+    fields: [
+      field("MPID", input("mpid", { required: true })),
+      field("Symbol", input("symbol", { required: true })),
+    ],
     confirm: "Register",
-    action: ({ mpid, symbol }) => send("PUT", path`market-makers/${mpid.toUpperCase()}/symbols/${symbol.toUpperCase()}`),
+    action: ({ mpid, symbol }) =>
+      change("PUT", path`market-makers/${mpid.toUpperCase()}/symbols/${symbol.toUpperCase()}`),
     done: (it) => `${it.mpid} is registered in ${it.symbol}`,
   });
 }

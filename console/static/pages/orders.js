@@ -17,10 +17,17 @@ const ROWS = 200;
 const MAX_NAMES = 5;
 const READING_MS = 50;
 const TONES = {
-  filled: "good", reinstated: "good",
-  routed: "info", returned: "info",
-  collared: "warn", repriced: "warn", decremented: "warn", corrected: "warn",
-  busted: "bad", rejected: "bad", cancelrejected: "bad",
+  filled: "good",
+  reinstated: "good",
+  routed: "info",
+  returned: "info",
+  collared: "warn",
+  repriced: "warn",
+  decremented: "warn",
+  corrected: "warn",
+  busted: "bad",
+  rejected: "bad",
+  cancelrejected: "bad",
 };
 
 /** The journal is read by another process, so a slow answer is no sign of a busy exchange. */
@@ -28,9 +35,14 @@ export const pace = ({ story }) => story && (story.percent_read < 100 ? READING_
 
 export function load({ port, symbol, open, story }) {
   return {
-    orders: get("blotter/orders", { port, symbol: symbol?.toUpperCase(), open: open && true, limit: ROWS }),
+    orders: get("blotter/orders", {
+      port,
+      symbol: symbol?.toUpperCase(),
+      open: open && true,
+      limit: ROWS,
+    }),
     sessions: ports(),
-    story: story ? get("story", { order: story }) : undefined,
+    story: story ? get("story", { order: story }).catch((error) => ({ error })) : undefined,
   };
 }
 
@@ -47,34 +59,69 @@ export function view({ orders, sessions, story }, params, status) {
   });
   const none = filters.some(Boolean)
     ? empty("No order matches")
-    : empty("No orders today", "Connect a FIX client and send a NewOrderSingle (35=D).", connectFacts(status, firstPort(sessions)));
+    : empty(
+        "No orders today",
+        "Connect a FIX client and send a NewOrderSingle (35=D).",
+        connectFacts(status, firstPort(sessions)),
+      );
   return [
-    panel("list", "Orders", tools,
-      scroll(filters.join(), orders.length ? rows : none,
-        orders.length === ROWS && h("p.more", `The latest ${ROWS}. Filter, or find an older order by its id.`))),
+    panel(
+      "list",
+      "Orders",
+      tools,
+      scroll(
+        filters.join(),
+        orders.length ? rows : none,
+        orders.length === ROWS &&
+          h("p.more", `The latest ${ROWS}. Filter, or find an older order by its id.`),
+      ),
+    ),
     panel("story", "Story", finder(params), scroll(params.story, stories(story, params.story))),
   ];
 }
 
 function finder(params) {
   const label = "ClOrdID or OrderID";
-  const props = { placeholder: label, "aria-label": label, "aria-keyshortcuts": "/", maxlength: 256 };
-  return h("form.tools", { onsubmit: submitting(({ story }) => setParams({ story })), autocomplete: "off" },
+  const props = {
+    placeholder: label,
+    "aria-label": label,
+    "aria-keyshortcuts": "/",
+    maxlength: 256,
+  };
+  return h(
+    "form.tools",
+    { onsubmit: submitting(({ story }) => setParams({ story })), autocomplete: "off" },
     input("story", { ...props, value: params.story ?? "" }),
-    h("button", "Find"));
+    h("button", "Find"),
+  );
 }
 
 function stories(answer, name) {
   if (!answer) {
-    return empty("Choose an order", "Its story runs from the NBBO when it arrived, through its collar, routes and fills, to any bust.");
+    return empty(
+      "Choose an order",
+      "Its story runs from the NBBO when it arrived, through its collar, routes and fills, to any bust.",
+    );
   }
+  if (answer.error) return empty("The story cannot be told", sentence(answer.error.message));
   if (answer.percent_read < 100) {
-    return empty("Reading the journal", h("progress", { max: 100, value: answer.percent_read }), "Only the first story takes this long.");
+    const progress = h("progress", { max: 100, value: answer.percent_read });
+    return [
+      h("p.more", progress, " Reading the journal. Only the first story takes this long."),
+      answer.stories.map(timeline),
+    ];
   }
   if (answer.stories.length) return answer.stories.map(timeline);
-  return empty(`No story for ${name}`,
+  return empty(
+    `No story for ${name}`,
     "No member's order reached the book under that id since the day began or the last reset. Simulated and replayed orders have no story.",
-    h("p", "An order that was refused on the way in shows in the ", h("a", { href: href("fix-log", { search: name }) }, "FIX log"), "."));
+    h(
+      "p",
+      "An order that was refused on the way in shows in the ",
+      h("a", { href: href("fix-log", { search: name }) }, "FIX log"),
+      ".",
+    ),
+  );
 }
 
 function timeline({ port, order_id, steps, omitted }) {
@@ -83,16 +130,26 @@ function timeline({ port, order_id, steps, omitted }) {
   const fields = [order_id && `37=${order_id}`, ...names.flatMap((it) => [`11=${it}`, `41=${it}`])];
   const messages = href("fix-log", { port, search: fields.filter(Boolean).join(",") });
   const step = ({ date, time, kind, text }, i) => [
-    omitted > 0 && i === steps.length / 2 && h("li.muted", `${count(omitted)} steps are left out here`),
-    h("li", { class: TONES[kind] },
+    omitted > 0 &&
+      i === steps.length / 2 &&
+      h("li.muted", `${count(omitted)} steps are left out here`),
+    h(
+      "li",
+      { class: TONES[kind] },
       h("time", date !== steps[0].date && `${date} `, precise(time)),
-      h("span", sentence(text))),
+      h("span", sentence(text)),
+    ),
   ];
-  return h("article.card", { key: order_id },
-    h("header",
+  return h(
+    "article.card",
+    { key: order_id },
+    h(
+      "header",
       h("strong.id", clientId),
       order_id ? h("code.muted", order_id) : badge("refused"),
       h("span.muted", portName(port)),
-      !port.startsWith("*") && h("a.tools", { href: messages }, "FIX messages")),
-    h("ol.timeline", steps.map(step)));
+      !port.startsWith("*") && h("a.tools", { href: messages }, "FIX messages"),
+    ),
+    h("ol.timeline", steps.map(step)),
+  );
 }

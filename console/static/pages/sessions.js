@@ -5,7 +5,18 @@ import { get, path, post, send } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { count, sentence, utcTime } from "../lib/format.js";
 import { href, setParams } from "../lib/route.js";
-import { badge, button, empty, field, filter, number, panel, scroll, select, table } from "../lib/widgets.js";
+import {
+  badge,
+  button,
+  empty,
+  field,
+  filter,
+  number,
+  panel,
+  scroll,
+  select,
+  table,
+} from "../lib/widgets.js";
 import { firstPort, quickfixSettings } from "../parts/connect.js";
 
 export const name = "sessions";
@@ -34,11 +45,31 @@ export function view({ sessions, refusals }, params, status) {
   return [
     sessionsPanel(sessions, params, sender),
     refusalsPanel(refusals),
-    panel("connect", "Connect a client", null,
-      scroll("connect", h("div.prose",
-        h("p", "Any FIX 4.2 initiator will do. These QuickFIX settings log on as ", h("b", sender), "; choose another port above."),
-        quickfixSettings(status, sender),
-        h("p.muted", "Listening: ", Object.entries(status.addresses).map(([kind, at]) => `${kind.toUpperCase()} ${at}`).join(", "))))),
+    panel(
+      "connect",
+      "Connect a client",
+      null,
+      scroll(
+        "connect",
+        h(
+          "div.prose",
+          h(
+            "p",
+            "Any FIX 4.2 initiator will do. These QuickFIX settings log on as ",
+            h("b", sender),
+            "; choose another port above.",
+          ),
+          quickfixSettings(status, sender),
+          h(
+            "p.muted",
+            "Listening: ",
+            Object.entries(status.addresses)
+              .map(([kind, at]) => `${kind.toUpperCase()} ${at}`)
+              .join(", "),
+          ),
+        ),
+      ),
+    ),
   ];
 }
 
@@ -47,12 +78,12 @@ function sessionsPanel(sessions, params, sender) {
   const found = sessions.filter((it) => `${it.port} ${it.member}`.toLowerCase().includes(sought));
   const columns = [
     ["Port", (it) => h("b", it.port)],
-    ["Member", (it) => it.member],
-    ["MPIDs", (it) => (it.drop_copy ? h("span.muted", "drop copy") : it.mpids.join(" "))],
+    ["Member", (it) => it.member, "minor"],
+    ["MPIDs", (it) => (it.drop_copy ? h("span.muted", "drop copy") : it.mpids.join(" ")), "minor"],
     ["State", (it) => badge(it.logged_on ? "logged on" : "logged out")],
-    ["From", (it) => it.address],
-    ["Since, UTC", (it) => it.since && utcTime(it.since).slice(0, 8)],
-    ["Heartbeat", (it) => it.heartbeat_seconds && `${it.heartbeat_seconds} s`, "number"],
+    ["From", (it) => it.address, "minor"],
+    ["Since, UTC", (it) => it.since && utcTime(it.since).slice(0, 8), "minor"],
+    ["Heartbeat", (it) => it.heartbeat_seconds && `${it.heartbeat_seconds} s`, "number minor"],
     ["Next in", (it) => it.next_in, "number"],
     ["Next out", (it) => it.next_out, "number"],
     ["Open orders", (it) => count(it.open_orders), "number"],
@@ -60,10 +91,22 @@ function sessionsPanel(sessions, params, sender) {
     ["", actions, "actions"],
   ];
   const open = ({ port }) => setParams({ port });
-  return panel("list", "Sessions", filter("find", "Find a port", params, { "aria-keyshortcuts": "/" }),
-    scroll("sessions",
-      table({ columns, rows: found.slice(0, ROWS), key: (it) => it.port, open, chosen: (it) => it.port === sender }),
-      found.length > ROWS && h("p.more", `${count(found.length - ROWS)} more; type to find one`)));
+  return panel(
+    "list",
+    "Sessions",
+    filter("find", "Find a port", params, { "aria-keyshortcuts": "/" }),
+    scroll(
+      "sessions",
+      table({
+        columns,
+        rows: found.slice(0, ROWS),
+        key: (it) => it.port,
+        open,
+        chosen: (it) => it.port === sender,
+      }),
+      found.length > ROWS && h("p.more", `${count(found.length - ROWS)} more; type to find one`),
+    ),
+  );
 }
 
 function refusalsPanel(refusals) {
@@ -74,19 +117,31 @@ function refusalsPanel(refusals) {
     ["Reason", (it) => sentence(it.reason), "text"],
   ];
   const key = (it) => `${it.time} ${it.address}`;
-  return panel("refusals", "Refused logons", null,
-    scroll("refusals", refusals.length
-      ? table({ columns, rows: refusals.toReversed(), key, stream: true })
-      : empty("No logon has been refused", "Like BATS, the exchange closes a refused connection without a word. If your client is cut off at once, the reason appears here.")));
+  return panel(
+    "refusals",
+    "Refused logons",
+    null,
+    scroll(
+      "refusals",
+      refusals.length
+        ? table({ columns, rows: refusals.toReversed(), key, stream: true })
+        : empty(
+            "No logon has been refused",
+            "Like BATS, the exchange closes a refused connection without a word. If your client is cut off at once, the reason appears here.",
+          ),
+    ),
+  );
 }
 
 function actions(session) {
   const { port } = session;
   const logOut = () => act(() => post(path`sessions/${port}/logout`), `${port} is logged out`);
   return [
-    h("a", { href: href("fix-log", { port }) }, "Log"),
-    session.logged_on ? button("Log out", logOut) : button("Set numbers…", () => setNumbers(session)),
+    session.logged_on
+      ? button("Log out", logOut)
+      : button("Set numbers…", () => setNumbers(session)),
     button("Fault…", () => injectFault(port)),
+    button("Messages", () => (location.hash = href("fix-log", { port }))),
   ];
 }
 

@@ -4,7 +4,17 @@ import { get } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { count, hasStory, portName, precise } from "../lib/format.js";
 import { href } from "../lib/route.js";
-import { badge, button, empty, filter, flag, panel, portFilter, scroll, table } from "../lib/widgets.js";
+import {
+  badge,
+  button,
+  empty,
+  filter,
+  flag,
+  panel,
+  portFilter,
+  scroll,
+  table,
+} from "../lib/widgets.js";
 import { portChoices, ports } from "../parts/ports.js";
 import { reviewsPanel } from "../parts/reviews.js";
 import { bust, correct, fileReview } from "../parts/rulings.js";
@@ -16,7 +26,12 @@ const ROWS = 200;
 
 export function load({ port, symbol, house }) {
   return {
-    trades: get("blotter/trades", { port, symbol: symbol?.toUpperCase(), house: house && true, limit: ROWS }),
+    trades: get("blotter/trades", {
+      port,
+      symbol: symbol?.toUpperCase(),
+      house: house && true,
+      limit: ROWS,
+    }),
     reviews: get("reviews", { limit: 50 }),
     sessions: ports(),
   };
@@ -40,14 +55,31 @@ export function view({ trades, reviews, sessions }, params, status) {
     ["", (it) => (it.busted ? badge("busted") : actions(it, operator)), "actions"],
   ];
   const filters = [params.port, params.symbol];
-  const rows = table({ columns, rows: trades, key: execId, tone: (it) => it.busted && "busted", stream: true });
+  const rows = table({
+    columns,
+    rows: trades,
+    key: execId,
+    tone: (it) => it.busted && "busted",
+    stream: true,
+  });
   const none = filters.some(Boolean)
     ? empty("No trade matches")
-    : empty("No member has traded today", "Each fill appears here, ready to be reviewed under Rule 11.17.");
+    : empty(
+        "No member has traded today",
+        "Each fill appears here, ready to be reviewed under Rule 11.17.",
+      );
   return [
-    panel("list", "Trades", tools,
-      scroll([...filters, params.house].join(), trades.length ? rows : none,
-        trades.length === ROWS && h("p.more", `The latest ${ROWS}. For them all, run roost journal trades.`))),
+    panel(
+      "list",
+      "Trades",
+      tools,
+      scroll(
+        [...filters, params.house].join(),
+        trades.length ? rows : none,
+        trades.length === ROWS &&
+          h("p.more", `The latest ${ROWS}. For them all, run roost journal trades.`),
+      ),
+    ),
     reviewsPanel(reviews, operator),
   ];
 }
@@ -58,7 +90,11 @@ function party(side) {
   if (!side) return h("span.muted", "–");
   if (!hasStory(side.port)) return h("span.muted", portName(side.port));
   const about = `ClOrdID ${side.client_id}\nExecID ${side.exec_id}\nLiquidity ${side.liquidity}`;
-  return h("a", { href: href("orders", { story: side.order_id }), title: about }, `${portName(side.port)} ${side.client_id}`);
+  return h(
+    "a",
+    { href: href("orders", { story: side.order_id }), title: about },
+    `${portName(side.port)} ${side.client_id}`,
+  );
 }
 
 function actions(found, operator) {

@@ -10,15 +10,24 @@ import { fieldTable } from "./fields.js";
 
 export function currentStep({ port, progress, tests }, status) {
   const { running, step, queued, session_problem } = progress;
-  const end = (text, call) => button(text, () => act(() => post(path`certification/${port}/${call}`)));
-  return h("article.card.step",
-    h("header",
+  const end = (text, call) =>
+    button(text, () => act(() => post(path`certification/${port}/${call}`)));
+  return h(
+    "article.card.step",
+    h(
+      "header",
       badge("running"),
       h("strong", tests.find((it) => it.id === running)?.title),
-      h("div.tools", queued.length > 0 && end("Skip", "skip"), end("Stop", "stop"))),
+      h("div.tools", queued.length > 0 && end("Skip", "skip"), end("Stop", "stop")),
+    ),
     step ? instructions(port, step, status) : h("p.muted", "Checking."),
     session_problem && h("p.warn", `Last connection: ${session_problem}`),
-    h("p.muted", step && `${secondsLeft(step)} s left. `, queued.length > 0 && `${queued.length} more to run.`));
+    h(
+      "p.muted",
+      step && `${secondsLeft(step)} s left. `,
+      queued.length > 0 && `${queued.length} more to run.`,
+    ),
+  );
 }
 
 /** The browser's clock may differ from the exchange's, so this is kept within the step's time. */
@@ -28,11 +37,19 @@ function secondsLeft({ deadline, seconds }) {
 
 function instructions(port, { number, action, text, send, question }, status) {
   const answer = (given) => post(path`certification/${port}/answer`, { ...given, step: number });
-  return h("div.instructions", { key: number },
+  return h(
+    "div.instructions",
+    { key: number },
     h("p.lead", sentence(text)),
     action === "logon" && connectFacts(status, port),
     send && [h("b", `${send.name} (35=${send.type})`), fieldTable(send.fields)],
-    question && form("form.inline", answer, null,
-      field("Answer", decimal("answer", { required: true })),
-      h("button.primary", "Send answer")));
+    question &&
+      form(
+        "form.inline",
+        answer,
+        null,
+        field("Answer", decimal("answer", { required: true })),
+        h("button.primary", "Send answer"),
+      ),
+  );
 }

@@ -6,20 +6,33 @@ import { clockTime, count, sentence } from "../lib/format.js";
 const MARGIN = { top: 22, right: 58, bottom: 22, left: 10 };
 const VOLUME_SHARE = 0.14;
 const TIME_STEPS = [10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400];
+const LABEL_WIDTH = 42;
 const LABELLED_BUSTS = 3;
 
 export function chart(data, book, { width, height }) {
   const frame = layOut(data, book, width, height);
   const standing = data.bars.filter((bar) => bar.close);
   const label = `Price of ${book.symbol} since ${clockTime(data.start)}`;
-  return h("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label },
+  return h(
+    "svg",
+    { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label },
     h("g", priceAxis(frame)),
     h("g", timeAxis(frame, data)),
-    h("g", data.stoppages.map((it) => stoppage(frame, it, data))),
+    h("g", stoppages(frame, data)),
     previousClose(frame, book.previous_close),
     standing.length > 0 && prices(frame, standing, data),
-    h("g", standing.map((bar) => reading(frame, bar, data))),
-    h("g", busts(frame, data.bars.filter((bar) => bar.busts))));
+    h(
+      "g",
+      standing.map((bar) => reading(frame, bar, data)),
+    ),
+    h(
+      "g",
+      busts(
+        frame,
+        data.bars.filter((bar) => bar.busts),
+      ),
+    ),
+  );
 }
 
 function layOut(data, book, width, height) {
@@ -46,7 +59,7 @@ function multiples(step, from, to) {
 }
 
 function priceAxis({ left, right, top, floor, low, high, tick, y }) {
-  const rough = Math.max(((high - low) * 40) / (floor - top), tick);
+  const rough = Math.max(((high - low) * 28) / (floor - top), tick);
   const decade = 10 ** Math.floor(Math.log10(rough));
   const step = [1, 2, 5, 10].map((it) => it * decade).find((it) => it >= rough);
   return multiples(step, Math.max(low, 0), high).map((price) => [
@@ -60,21 +73,39 @@ function timeAxis({ left, right, bottom, span, x }, { start, now }) {
   return multiples(step, start, now)
     .filter((time) => x(time) > left + 20)
     .map((time) =>
-      h("text.centred", { x: x(time), y: bottom + 15 }, clockTime(time).slice(0, step < 60 ? 8 : 5)));
+      h(
+        "text.centred",
+        { x: x(time), y: bottom + 15 },
+        clockTime(time).slice(0, step < 60 ? 8 : 5),
+      ),
+    );
 }
 
-function stoppage({ top, bottom, right, x }, { start, end, status, text }, { now }) {
-  const width = Math.max(x(end ?? now) - x(start), 2);
-  return h("g.stoppage", { class: status },
-    h("title", `${sentence(text)}\n${clockTime(start)} to ${end === null ? "now" : clockTime(end)}`),
-    h("rect", { x: x(start), y: top, width, height: bottom - top }),
-    h("text", { x: Math.min(x(start), right - 40), y: top - 6 }, sentence(status)));
+function stoppages({ top, bottom, right, x }, { stoppages, now }) {
+  const labelAt = ({ start }) => Math.min(x(start), right - LABEL_WIDTH);
+  return stoppages
+    .toSorted((a, b) => a.start - b.start)
+    .map(({ start, end, status, text }, i, all) => {
+      const width = Math.max(x(end ?? now) - x(start), 2);
+      const crowded = all[i + 1] && labelAt(all[i + 1]) - labelAt(all[i]) < LABEL_WIDTH;
+      return h(
+        "g.stoppage",
+        { class: status },
+        h(
+          "title",
+          `${sentence(text)}\n${clockTime(start)} to ${end === null ? "now" : clockTime(end)}`,
+        ),
+        h("rect", { x: x(start), y: top, width, height: bottom - top }),
+        !crowded && h("text", { x: labelAt(all[i]), y: top - 6 }, sentence(status)),
+      );
+    });
 }
 
 function previousClose({ left, right, low, high, y }, price) {
-  return price > low && price < high && h("g.previous-close",
-    h("path", { d: `M${left} ${y(price)}H${right}` }),
-    h("text", { x: left + 2, y: y(price) - 5 }, "Previous close"));
+  const line = { d: `M${left} ${y(price)}H${right}` };
+  return (
+    price > low && price < high && h("path.previous-close", line, h("title", "Previous close"))
+  );
 }
 
 function prices({ right, bottom, floor, x, y }, bars, { now, bar_seconds }) {
@@ -84,30 +115,51 @@ function prices({ right, bottom, floor, x, y }, bars, { now, bar_seconds }) {
   const steps = path((bar, i) => `${i ? `H${x(bar.time)}V` : `M${x(bar.time)} `}${y(bar.close)}`);
   const volume = (bar) => round(((bottom - floor - 4) * bar.volume) / most) + 1;
   const thickness = Math.min(Math.max(x(now + bar_seconds) - x(now) - 1, 1), 8);
-  return h("g.prices",
-    h("path.volume", { d: path((bar) => `M${x(bar.time)} ${bottom}v-${volume(bar)}`), "stroke-width": round(thickness) }),
+  return h(
+    "g.prices",
+    h("path.volume", {
+      d: path((bar) => `M${x(bar.time)} ${bottom}v-${volume(bar)}`),
+      "stroke-width": round(thickness),
+    }),
     h("path.range", { d: path((bar) => `M${x(bar.time)} ${y(bar.low)}V${y(bar.high)}`) }),
     h("path.line", { d: `${steps}H${x(now)}` }),
     h("circle", { cx: x(now), cy: y(last.close), r: 3 }),
     h("rect.last", { x: right + 2, y: y(last.close) - 9, width: 54, height: 18, rx: 3 }),
-    h("text.last", { x: right + 8, y: y(last.close) + 4 }, last.close));
+    h("text.last", { x: right + 8, y: y(last.close) + 4 }, last.close),
+  );
 }
 
 /** An unseen strip over each bar, whose tooltip gives its figures. */
 function reading({ top, bottom, x }, bar, { bar_seconds }) {
   const width = round(x(bar.time + bar_seconds) - x(bar.time));
-  return h("rect.reading", { key: bar.time, x: round(x(bar.time) - width / 2), y: top, width, height: bottom - top },
-    h("title", `${clockTime(bar.time)}  ${bar.close}\n${bar.low} to ${bar.high}, ${count(bar.volume)} shares`));
+  return h(
+    "rect.reading",
+    { key: bar.time, x: round(x(bar.time) - width / 2), y: top, width, height: bottom - top },
+    h(
+      "title",
+      `${clockTime(bar.time)}  ${bar.close}\n${bar.low} to ${bar.high}, ${count(bar.volume)} shares`,
+    ),
+  );
 }
 
-function busts({ right, x, y }, bars) {
+function busts({ left, x, y }, bars) {
   const marks = bars.flatMap((bar) => bar.bust_prices.map((price) => ({ bar, price })));
   return marks.map(({ bar, price }) => {
-    const flipped = x(bar.time) > right - 100;
-    return h("g.bust", { transform: `translate(${x(bar.time)} ${y(price)})` },
-      h("title", `${count(bar.busts)} busted at ${clockTime(bar.time)}: ${bar.bust_prices.join(" to ")}`),
+    const flipped = x(bar.time) > left + 100;
+    return h(
+      "g.bust",
+      { transform: `translate(${x(bar.time)} ${y(price)})` },
+      h(
+        "title",
+        `${count(bar.busts)} busted at ${clockTime(bar.time)}: ${bar.bust_prices.join(" to ")}`,
+      ),
       h("path", { d: "M-4 -4l8 8m0 -8l-8 8" }),
       marks.length <= LABELLED_BUSTS &&
-        h("text", { x: flipped ? -10 : 10, y: 4, "text-anchor": flipped && "end" }, `Busted ${price}`));
+        h(
+          "text",
+          { x: flipped ? -10 : 10, y: 4, "text-anchor": flipped && "end" },
+          `Busted ${price}`,
+        ),
+    );
   });
 }

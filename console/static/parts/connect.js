@@ -4,7 +4,7 @@ import { h } from "../lib/dom.js";
 import { facts } from "../lib/widgets.js";
 
 /** An exchange that listens everywhere is reached by the name that this page was. */
-export function fixAddress(status) {
+function fixAddress(status) {
   const [, host, port] = status.addresses.fix.match(/^(.*):(\d+)$/);
   return [["0.0.0.0", "::", "[::]"].includes(host) ? location.hostname : host, port];
 }
@@ -22,11 +22,9 @@ export function connectFacts(status, sender) {
 
 export function quickfixSettings(status, sender) {
   const [host, port] = fixAddress(status);
-  const settings = {
+  const session = { BeginString: "FIX.4.2", SenderCompID: sender, TargetCompID: status.comp_id };
+  const defaults = {
     ConnectionType: "initiator",
-    BeginString: "FIX.4.2",
-    SenderCompID: sender,
-    TargetCompID: status.comp_id,
     SocketConnectHost: host,
     SocketConnectPort: port,
     HeartBtInt: 30,
@@ -36,7 +34,8 @@ export function quickfixSettings(status, sender) {
     UseDataDictionary: "N",
     FileStorePath: "store",
   };
-  return h("pre", ["[DEFAULT]", "[SESSION]", ...Object.entries(settings).map((it) => it.join("="))].join("\n"));
+  const lines = (section) => Object.entries(section).map((it) => it.join("="));
+  return h("pre", ["[DEFAULT]", ...lines(defaults), "", "[SESSION]", ...lines(session)].join("\n"));
 }
 
 export const firstPort = (sessions) => (sessions.find((it) => !it.drop_copy) ?? sessions[0])?.port;

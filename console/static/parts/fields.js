@@ -9,7 +9,11 @@ export function fieldTable(fields) {
   const columns = [
     ["Tag", (it) => h("span.muted", it.tag), "number"],
     ["Field", (it) => it.name],
-    ["Value", (it) => [h("code", it.value), it.meaning && h("span.info", ` ${it.meaning}`)], "text"],
+    [
+      "Value",
+      (it) => [h("code", it.value), it.meaning && h("span.info", ` ${it.meaning}`)],
+      "text",
+    ],
   ];
   return table({ columns, rows: fields });
 }

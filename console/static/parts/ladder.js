@@ -9,20 +9,28 @@ export function ladder(book, pick) {
   const asks = levels(book.asks, book.away, "ask").sort((a, b) => a.price - b.price);
   const bids = levels(book.bids, book.away, "bid").sort((a, b) => b.price - a.price);
   if (!asks.length && !bids.length) {
-    const why = book.status === "open" ? "Displayed orders and the other venues' quotes appear here." : `${book.symbol} is ${book.status}.`;
+    const why =
+      book.status === "open"
+        ? "Displayed orders and the other venues' quotes appear here."
+        : `${book.symbol} is ${book.status}.`;
     return empty("No bids or offers", why);
   }
   const largest = Math.max(1, ...[...asks, ...bids].map((level) => level.size));
-  const row = (side) => ({ price, size, away }) =>
-    h("div.level", {
-      key: price,
-      class: price === book.nbbo[side] && "best",
-      "--depth": `${Math.round((100 * size) / largest)}%`,
-      onclick: () => pick?.(price),
-    },
-    h("span.price", price),
-    h("span.size", size > 0 && count(size)),
-    h("span.away", { title: away.join(", ") }, away.join(" · ")));
+  const row =
+    (side) =>
+    ({ price, size, away }) =>
+      h(
+        "div.level",
+        {
+          key: price,
+          class: price === book.nbbo[side] && "best",
+          "--depth": `${Math.round(100 * Math.sqrt(size / largest))}%`, // so that one block hides no others
+          onclick: () => pick?.(price),
+        },
+        h("span.price", price),
+        h("span.size", size > 0 && count(size)),
+        h("span.away", { title: away.join(", ") }, away.join(" · ")),
+      );
   return [
     h("div.level.heading", h("span", "Price"), h("span", "Size here"), h("span.away", "Away")),
     h("div.asks", asks.map(row("ask"))),
@@ -44,11 +52,16 @@ function levels(ours, quotes, side) {
 function inside({ bid, ask }) {
   const spread = bid && ask ? ask - bid : null;
   const state =
-    spread === null ? "one-sided"
-    : spread < 0 ? "crossed"
-    : spread === 0 ? "locked"
-    : `spread ${spread.toFixed(bid < 1 ? 4 : 2)}`;
-  return h("div.inside",
+    spread === null
+      ? "one-sided"
+      : spread < 0
+        ? "crossed"
+        : spread === 0
+          ? "locked"
+          : `spread ${spread.toFixed(bid < 1 ? 4 : 2)}`;
+  return h(
+    "div.inside",
     h("span", "NBBO ", h("b.up", bid ?? "–"), " × ", h("b.down", ask ?? "–")),
-    h("span", { class: spread !== null && spread <= 0 ? "warn" : "muted" }, state));
+    h("span", { class: spread !== null && spread <= 0 ? "warn" : "muted" }, state),
+  );
 }

@@ -1,6 +1,7 @@
 // The ports are fixed while the exchange runs, so a page that only names them asks seldom.
 
 import { get } from "../lib/api.js";
+import { HOUSE } from "../lib/format.js";
 
 const FRESH_MS = 60_000;
 let known = { at: -Infinity };
@@ -13,6 +14,6 @@ export async function ports() {
 }
 
 export function portChoices(sessions, status) {
-  const house = status.member ? [] : [["*DESK", "Ticket"], ["*SIM", "Simulator"], ["*REPLAY", "Replay"]];
+  const house = status.member ? [] : Object.entries(HOUSE);
   return [...sessions.filter((it) => !it.drop_copy).map((it) => [it.port, it.port]), ...house];
 }

@@ -17,36 +17,63 @@ const MOTIONS = {
 };
 
 export function reviewsPanel(reviews, operator) {
-  const advice = "Choose Review beside a trade. Rule 11.17 measures it against the Reference Price, and busts it if it is clearly erroneous.";
-  return panel("reviews", "Reviews", operator && button("Review a period…", reviewPeriod),
-    scroll("reviews", reviews.length ? reviews.toReversed().map((it) => card(it, operator)) : empty("No reviews", advice)));
+  const advice =
+    "Choose Review beside a trade. Rule 11.17 measures it against the Reference Price, and busts it if it is clearly erroneous.";
+  return panel(
+    "reviews",
+    "Reviews",
+    operator && button("Review a period…", reviewPeriod),
+    scroll(
+      "reviews",
+      reviews.length
+        ? reviews.toReversed().map((it) => card(it, operator))
+        : empty("No reviews", advice),
+    ),
+  );
 }
 
 function card(review, operator) {
   const { id, findings } = review;
-  return h("article.card", { key: id },
-    h("header",
+  return h(
+    "article.card",
+    { key: id },
+    h(
+      "header",
       h("strong", `${id}. ${MOTIONS[review.motion]}`),
       badge(review.status),
       review.final && badge("final"),
       h("span.muted", review.filed),
-      h("div.tools", steps(review, operator))),
+      h("div.tools", steps(review, operator)),
+    ),
     !findings.length && h("p.muted", `Of ${review.exec_ids.slice(0, MAX_FINDINGS).join(", ")}`),
     findings.slice(0, MAX_FINDINGS).map(finding),
-    findings.length > MAX_FINDINGS && h("p.muted", `And ${count(findings.length - MAX_FINDINGS)} more.`));
+    findings.length > MAX_FINDINGS &&
+      h("p.muted", `And ${count(findings.length - MAX_FINDINGS)} more.`),
+  );
 }
 
 function finding({ symbol, price, erroneous, text, exec_id }) {
-  return h("p.finding",
-    h("b", { class: erroneous ? "down" : "up" }, `${symbol} ${price} ${erroneous ? "erroneous" : "stands"} `),
+  return h(
+    "p.finding",
+    h(
+      "b",
+      { class: erroneous ? "down" : "up" },
+      `${symbol} ${price} ${erroneous ? "erroneous" : "stands"} `,
+    ),
     h("code.muted", exec_id),
     h("br"),
-    sentence(text));
+    sentence(text),
+  );
 }
 
 function steps(review, operator) {
-  const step = (text, call, body) => button(text, () =>
-    act(() => post(path`reviews/${review.id}/${call}`, body), (it) => `review ${it.id} is ${it.status}`));
+  const step = (text, call, body) =>
+    button(text, () =>
+      act(
+        () => post(path`reviews/${review.id}/${call}`, body),
+        (it) => `review ${it.id} is ${it.status}`,
+      ),
+    );
   const unwithdrawn = ["buyer", "seller"].filter((party) => !review.withdrawn_by.includes(party));
   return {
     pending: [
@@ -54,6 +81,9 @@ function steps(review, operator) {
       unwithdrawn.map((party) => step(`${sentence(party)} withdraws`, "withdraw", { party })),
     ],
     decided: !review.final && step("Appeal", "appeal"),
-    appealed: operator && [step("Uphold", "panel", { overturn: false }), step("Overturn", "panel", { overturn: true })],
+    appealed: operator && [
+      step("Uphold", "panel", { overturn: false }),
+      step("Overturn", "panel", { overturn: true }),
+    ],
   }[review.status];
 }

@@ -2,7 +2,7 @@
 
 import { ask } from "../lib/actions.js";
 import { path, post } from "../lib/api.js";
-import { count } from "../lib/format.js";
+import { count, portName } from "../lib/format.js";
 import { checkbox, decimal, field, input, select } from "../lib/widgets.js";
 
 const MOTIONS = [
@@ -38,11 +38,17 @@ export function correct(trade) {
 
 export function fileReview(trade, operator) {
   const parties = ["buyer", "seller"].filter((it) => trade[it]);
-  const choices = parties.map((it) => [trade[it].exec_id, `The ${it}, ${trade[it].port}`]);
+  const choices = parties.map((it) => [
+    trade[it].exec_id,
+    `The ${it}, ${portName(trade[it].port)}`,
+  ]);
   ask({
     title: "File for review",
     text: `${describe(trade)} A buyer complains of a price too high, and a seller of one too low.`,
-    fields: [field("Party", select("exec_id", choices)), operator && [field("Motion", select("motion", MOTIONS)), rulingFields()]],
+    fields: [
+      field("Party", select("exec_id", choices)),
+      operator && [field("Motion", select("motion", MOTIONS)), rulingFields()],
+    ],
     confirm: "File",
     action: ({ exec_id, ...given }) => post("reviews", { exec_ids: [exec_id], ...ruling(given) }),
     done: outcome,
@@ -58,7 +64,11 @@ export function reviewPeriod() {
       field("From", time("from")),
       field("To", time("to")),
       field("Motion", select("motion", MOTIONS.slice(1))),
-      field("Reference time", input("reference_time", { placeholder: "HH:MM:SS" }), "With 20 or more securities, (c)(2)"),
+      field(
+        "Reference time",
+        input("reference_time", { placeholder: "HH:MM:SS" }),
+        "With 20 or more securities, (c)(2)",
+      ),
       rulingFields(),
     ],
     confirm: "Review",
@@ -79,10 +89,22 @@ export function decide(review) {
 }
 
 function rulingFields() {
-  const conclusions = [["", "By the guidelines"], ["yes", "Clearly erroneous"], ["no", "The trade stands"]];
+  const conclusions = [
+    ["", "By the guidelines"],
+    ["yes", "Clearly erroneous"],
+    ["no", "The trade stands"],
+  ];
   return [
-    field("Reference Price", decimal("reference_price", { placeholder: "The last sale" }), "(c)(1)(C)"),
-    field("Guideline, %", decimal("guideline", { placeholder: "The rule's" }), "In a malfunction only, (f)"),
+    field(
+      "Reference Price",
+      decimal("reference_price", { placeholder: "The last sale" }),
+      "(c)(1)(C)",
+    ),
+    field(
+      "Guideline, %",
+      decimal("guideline", { placeholder: "The rule's" }),
+      "In a malfunction only, (f)",
+    ),
     field("Additional factors", input("factors", { maxlength: 200 }), "(c)(3)"),
     field("Conclusion", select("erroneous", conclusions), "Drawn from the factors"),
     checkbox("joint", "Joint with other markets"),
@@ -90,7 +112,10 @@ function rulingFields() {
   ];
 }
 
-const ruling = ({ erroneous, ...given }) => ({ ...given, erroneous: erroneous && erroneous === "yes" });
+const ruling = ({ erroneous, ...given }) => ({
+  ...given,
+  erroneous: erroneous && erroneous === "yes",
+});
 
 function outcome({ id, status, findings }) {
   if (status === "pending") return `review ${id} is held for the operator`;

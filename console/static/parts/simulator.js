@@ -17,33 +17,77 @@ const EVENTS = [
 ];
 
 export function simulatorPanel({ running, seed, symbols }) {
-  const run = (target) => (on) => act(() => send(target ? "PUT" : "PATCH", `simulator${target}`, { running: on }));
+  const run = (target) => (on) =>
+    act(() => send(target ? "PUT" : "PATCH", `simulator${target}`, { running: on }));
   const entries = Object.entries(symbols);
   const others = ({ symbol }, submitter) =>
-    send("PUT", path`simulator/symbols/${symbol.toUpperCase()}`, { running: submitter.value === "start" });
-  return panel("simulator", "Simulator", [h("span.muted", `Seed ${seed}`), toggle("Running", running, run(""))],
-    h("div.prose",
-      h("p.muted", "Simulated firms quote and trade here and at the other venues. Stop it in a symbol to have that book to yourself."),
-      h("div.chips", entries.slice(0, MAX_TOGGLES).map(([symbol, on]) => toggle(symbol, on, run(path`/symbols/${symbol}`)))),
-      entries.length > MAX_TOGGLES && form("form.inline", others, "done",
-        field(`Or one of ${count(entries.length - MAX_TOGGLES)} more`, input("symbol", { required: true })),
-        h("button", { value: "start" }, "Start"),
-        h("button", { value: "stop" }, "Stop"))));
+    send("PUT", path`simulator/symbols/${symbol.toUpperCase()}`, {
+      running: submitter.value === "start",
+    });
+  return panel(
+    "simulator",
+    "Simulator",
+    [h("span.muted", `Seed ${seed}`), toggle("Running", running, run(""))],
+    h(
+      "div.prose",
+      h(
+        "p.muted",
+        "Simulated firms quote and trade here and at the other venues. Stop it in a symbol to have that book to yourself.",
+      ),
+      h(
+        "div.chips",
+        entries
+          .slice(0, MAX_TOGGLES)
+          .map(([symbol, on]) => toggle(symbol, on, run(path`/symbols/${symbol}`))),
+      ),
+      entries.length > MAX_TOGGLES &&
+        form(
+          "form.inline",
+          others,
+          "done",
+          field(
+            `Or one of ${count(entries.length - MAX_TOGGLES)} more`,
+            input("symbol", { required: true }),
+          ),
+          h("button", { value: "start" }, "Start"),
+          h("button", { value: "stop" }, "Stop"),
+        ),
+    ),
+  );
 }
 
 export function eventsPanel({ active_events }, venues) {
   function stage(given, submitter) {
     const [event, needs] = EVENTS.find(([it]) => it === submitter.value);
-    return post("simulator/events", { event, ...(needs && { [needs]: given[needs]?.toUpperCase() }) });
+    return post("simulator/events", {
+      event,
+      ...(needs && { [needs]: given[needs]?.toUpperCase() }),
+    });
   }
   const lit = venues.filter((it) => !it.dark).map((it) => it.name);
   // Enter in a field would press the first event's button.
   const onkeydown = (event) => event.key === "Enter" && event.preventDefault();
-  return panel("events", "Events", null,
-    form("form.prose", stage, "the event has begun",
-      h("div.inline",
-        field("Symbol", input("symbol", { placeholder: "Its choice", onkeydown })),
-        field("Venue", select("venue", [["", "Its choice"], ...lit]))),
-      h("div.menu", EVENTS.map(([event, , text]) => [h("button", { value: event }, sentence(words(event))), h("span.muted", text)])),
-      active_events.map((it) => h("p", badge("pending", words(it.event)), ` ${sentence(it.text)}`))));
+  return panel(
+    "events",
+    "Events",
+    null,
+    form(
+      "form.prose",
+      stage,
+      "the event has begun",
+      h(
+        "div.inline",
+        field("Symbol", input("symbol", { placeholder: "Any", onkeydown })),
+        field("Venue", select("venue", [["", "Any"], ...lit])),
+      ),
+      h(
+        "div.menu",
+        EVENTS.map(([event, , text]) => [
+          h("button", { value: event }, sentence(words(event))),
+          h("span.muted", text),
+        ]),
+      ),
+      active_events.map((it) => h("p", badge("pending", words(it.event)), ` ${sentence(it.text)}`)),
+    ),
+  );
 }

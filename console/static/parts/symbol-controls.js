@@ -10,7 +10,7 @@ export function symbolControls(book, status) {
   const resume = () => act(() => post(path`symbols/${symbol}/resume`), `${symbol} has resumed`);
   const stopped = book.reason && !status.halt;
   return [
-    stopped ? button("Resume", resume, { class: "primary" }) : button("Halt", () => halt(symbol)),
+    stopped ? button("Resume", resume, { class: "primary" }) : button("Halt…", () => halt(symbol)),
     book.circuit_breaker && !stopped && button("Pause…", () => pause(book)),
     button("Away quote…", () => act(() => quoteAway(symbol))),
     button("Print sale…", () => printSale(book)),
@@ -34,7 +34,10 @@ function pause({ symbol, last_sale, previous_close }) {
     title: `Pause ${symbol}`,
     text: "The primary market's message, Rule 11.18(d). Trades beyond the trigger price are reviewed.",
     fields: [
-      field("Trigger price", decimal("trigger_price", { required: true, value: last_sale ?? previous_close })),
+      field(
+        "Trigger price",
+        decimal("trigger_price", { required: true, value: last_sale ?? previous_close }),
+      ),
       field("Direction", select("direction", ["down", "up"])),
     ],
     confirm: "Pause",
@@ -44,7 +47,10 @@ function pause({ symbol, last_sale, previous_close }) {
 }
 
 async function quoteAway(symbol) {
-  const venues = (await get("venues")).map((it) => [it.name, it.dark ? `${it.name} (dark)` : it.name]);
+  const venues = (await get("venues")).map((it) => [
+    it.name,
+    it.dark ? `${it.name} (dark)` : it.name,
+  ]);
   const side = (name, label, example) =>
     field(label, h("textarea", { name, rows: 4, placeholder: example, spellcheck: "false" }));
   ask({
@@ -57,17 +63,24 @@ async function quoteAway(symbol) {
     ],
     confirm: "Quote",
     action: ({ venue, bids, asks }) =>
-      send("PUT", path`venues/${venue}/books/${symbol}`, { bids: levels(bids), asks: levels(asks) }),
+      send("PUT", path`venues/${venue}/books/${symbol}`, {
+        bids: levels(bids),
+        asks: levels(asks),
+      }),
     done: "the away book is replaced",
   });
 }
 
 function levels(text = "") {
-  return text.split("\n").filter((line) => line.trim()).map((line) => {
-    const found = line.trim().match(/^([\d.]+)\s+(\d+)(?:\s+(\d+))?$/);
-    if (!found) throw new Error(`"${line}" is not a level; expected a price and a size, as in 8.05 100`);
-    return [found[1], Number(found[2]), Number(found[3] ?? 0)];
-  });
+  return text
+    .split("\n")
+    .filter((line) => line.trim())
+    .map((line) => {
+      const found = line.trim().match(/^([\d.]+)\s+(\d+)(?:\s+(\d+))?$/);
+      if (!found)
+        throw new Error(`"${line}" is not a level; expected a price and a size, as in 8.05 100`);
+      return [found[1], Number(found[2]), Number(found[3] ?? 0)];
+    });
 }
 
 function printSale({ symbol, last_sale, previous_close }) {

@@ -2,10 +2,10 @@
 
 import { form } from "../lib/actions.js";
 import { post } from "../lib/api.js";
-import { h } from "../lib/dom.js";
+import { h, takeOver } from "../lib/dom.js";
 import { count, words } from "../lib/format.js";
-import { button, checkbox, decimal, field, number, panel, select } from "../lib/widgets.js";
 import { refresh } from "../lib/route.js";
+import { button, checkbox, decimal, field, number, panel, select } from "../lib/widgets.js";
 
 const ROUTING = [
   ["parallel_d", "Parallel D"],
@@ -27,8 +27,14 @@ export function setTicketPrice(price) {
 
 export function ticket(symbol) {
   const enter = (given) => post("orders", { ...given, symbol, side });
-  return panel("ticket", "Order ticket", [sideButton("buy", "Buy"), sideButton("sell", "Sell")],
-    form("form.fields", enter, outcome,
+  return panel(
+    "ticket",
+    "Order ticket",
+    [sideButton("buy", "Buy"), sideButton("sell", "Sell")],
+    form(
+      "form.fields",
+      enter,
+      outcome,
       field("Quantity", number("quantity", { value: 100, min: 1, required: true })),
       // A price typed for one symbol must not be sent for the next.
       field("Price", decimal("price", { placeholder: "Market", key: symbol })),
@@ -36,16 +42,22 @@ export function ticket(symbol) {
       field("Routing", select("routing", ROUTING)),
       checkbox("hidden", "Hidden"),
       checkbox("iso", "ISO"),
-      h("button.send", { class: side }, `Send ${side} ${symbol}`)));
+      h("button.send", { class: side }, `Send ${side} ${symbol}`),
+    ),
+  );
 }
 
 function sideButton(name, text) {
   const choose = () => {
     side = name;
-    control("quantity").select();
+    takeOver(control("quantity"));
     refresh();
   };
-  return button(text, choose, { class: name, "aria-pressed": String(side === name), "aria-keyshortcuts": name[0] });
+  return button(text, choose, {
+    class: name,
+    "aria-pressed": String(side === name),
+    "aria-keyshortcuts": name[0],
+  });
 }
 
 function outcome(order) {
