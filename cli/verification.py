@@ -1,6 +1,7 @@
 """The work of `roost verify`: choosing scenarios and a target, and reporting as they run."""
 
 import math
+import sys
 import time
 from collections import Counter
 from contextlib import closing
@@ -57,6 +58,8 @@ class Options:
 def carry_out(options: Options) -> int:
     """Returns the exit status."""
     _check_combination(options)
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="backslashreplace")  # a name may not fit a legacy code page
     _write_junit(options.junit, [])  # so that a stale report cannot pass for this run's
     try:
         scenarios = _choose(options)

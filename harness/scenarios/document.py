@@ -17,6 +17,7 @@ MAX_NODES = 1_000_000  # with every alias counted in full
 
 _PARSER: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
+_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 _CURLY_QUOTE = re.compile("[\u2018\u2019\u201c\u201d]")
 
 
@@ -54,7 +55,8 @@ def line_of(part: object) -> int:
 
 def parse(source: str) -> list[Node]:
     """Each document in the text."""
-    # A line of FIX pasted from a log brings its SOH, and one from a web page its hard spaces.
+    # Text pasted from a log brings its SOH, and from a web page its hard spaces and code fence.
+    source = _FENCE.sub("", source)
     source = source.replace("\x01", "|").replace("\N{NO-BREAK SPACE}", " ")
     if found := _CONTROL.search(source):
         line = source.count("\n", 0, found.start()) + 1

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ...sessions.fields import mask, printable
+from ...sessions.fields import mask
 from ..message import Message
 from .matching import Row
 
@@ -37,7 +37,12 @@ class Failure(Exception):
 
 def shown(text: str) -> str:
     """The other side's text can neither leak a password nor drive the terminal."""
-    return printable(mask(text)).replace("\x01", "|")
+    text = mask(text).replace("\x01", "|")
+    return text if text.isprintable() else "".join(map(_visible, text))
+
+
+def _visible(character: str) -> str:
+    return character if character.isprintable() else ascii(character)[1:-1]
 
 
 def check(rows: Sequence[Row], what: str, received: Sequence[Message] = (), line: int = 0) -> None:

@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterable, Iterator
 from itertools import islice, product
 from pathlib import Path
+from unicodedata import normalize
 
 from msgspec.structs import fields
 
@@ -114,7 +115,7 @@ def _read_scenario(path: Path, source: str, shared: Table, own: Table) -> Iterat
             path,
             source,
             own.line,
-            " ".join(as_text(own["name"], "the name").split()),
+            normalize("NFC", " ".join(as_text(own["name"], "the name").split())),
             ", ".join(case.values()),
             tuple(str(as_text(it, "a rule")) for it in as_list(table.get("rules"))),
             str(market_steps.time_of_day(table["start"])) if "start" in table else "",

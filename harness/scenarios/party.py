@@ -111,6 +111,12 @@ class Party:
             waited = f"no answer in {self._client.timeout:g} seconds"
             raise Failure(f"{self.name} sent a TestRequest and had {waited}", (), self.unread())
 
+    def forget_the_past(self) -> None:
+        """A logon can bring reports of what happened before the scenario began."""
+        self.catch_up()
+        self.pending.clear()
+        self.ledger = Ledger()
+
     def unread(self) -> list[Message]:
         return [message for message in self.pending if not _is_keep_alive(message)]
 

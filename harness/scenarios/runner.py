@@ -78,6 +78,8 @@ def _play(stage: Stage, place: _Place) -> None:
         if (first := next(own, None)) and not first.opens:
             place.doing = f"logging {port} on"
             fix_steps.log_on(Written((Field("35", "A"),), 0), stage, party)
+            if not (stage.access.disposable or party.manual):
+                party.forget_the_past()
     last = None
     for number, step in enumerate(steps, 1):
         # Steps reach the exchange by different connections, and must take effect in order.

@@ -114,8 +114,8 @@ def test_a_bad_file_is_explained(tmp_path, text, said):
 def test_aliases_and_loops_cannot_blow_up(write):
     tens = (f"- &a{n + 1} [{', '.join([f'*a{n}'] * 10)}]" for n in range(9))
     assert "1,000,000 values" in problem(write("\n".join(["- &a0 halt", *tens])))
-    loop = f"- for a in {' '.join(map(str, range(400)))}: "
-    assert "100,000 steps" in problem(write(f"{loop}\n  {loop}halt market"))
+    loop = f"- for a in {' '.join(map(str, range(50)))}: "
+    assert "100,000 steps" in problem(write(f"{loop}\n  {loop}\n    {loop}halt"))
 
 
 def test_every_bad_file_is_reported(tmp_path, write):
@@ -127,7 +127,9 @@ def test_every_bad_file_is_reported(tmp_path, write):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_a_file_as_windows_saves_it(tmp_path, encoding):
-    text = "# caf\xe9\r\nVersion: 1\r\n\r\nNAME: it\r\nSteps:\r\n\xa0 - FIRM1 Logs Out  \r\n"
+    text = (
+        "```yaml\r\nVersion: 1\r\n# caf\xe9\r\nNAME: it\r\nSteps:\r\n\xa0 - FIRM1 Logs Out \r\n```"
+    )
     (tmp_path / "A.YML").write_bytes(text.encode(encoding))
     if encoding == "cp1252":  # its hard space cannot be told from any other code page's byte
         assert "A.YML:6: a character here is not UTF-8" in problem(tmp_path)

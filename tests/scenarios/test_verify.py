@@ -110,6 +110,14 @@ def test_a_running_exchange_is_left_as_it_was_found(tmp_path, write, exchange):
     assert member.drain() == []
 
 
+def test_a_fill_from_before_the_scenario_is_not_its_concern(write, exchange):
+    with exchange.client("FIRM2") as member:
+        member.order("buy", 100, "ABC", "8.00")
+        member.logout()
+    exchange.control.order("sell", 100, "ABC", "8.00")
+    verify(write("- FIRM2 holds: {ABC: 0}"), "--url", exchange.url)
+
+
 def test_a_running_exchange_is_reset_only_when_asked(tmp_path, write, exchange):
     exchange.control.order("buy", 7, "ABC", "7.00")
     path = write("- halt: XYZ\n- expect book: {symbol: ABC, bids: []}", more="start: 11:00")
@@ -173,7 +181,7 @@ def test_any_acceptor(write, stranger, reports, status):
     path = write(f"- FIRM1 sends: B1 buy {reports} IBM at 1.10\n- FIRM1 expects: B1 rejected")
     who = "--target", "THEM", "--comp-id", "FIRM1=US", "--logon", "Password=x"
     verify(path, *fix(address), *who, status=status)
-    assert [message[35] for message in heard] == ["A", "D", "1", "5"]
+    assert [message[35] for message in heard] == ["A", "1", "D", "1", "5"]
     assert {49: "US", 56: "THEM", 554: "x", 141: "Y"}.items() <= heard[0].items()
-    assert {21: "1", 40: "2", 44: "1.10", 34: "2"}.items() <= heard[1].items()
-    assert 60 in heard[1]
+    assert {21: "1", 40: "2", 44: "1.10", 34: "3"}.items() <= heard[2].items()
+    assert 60 in heard[2]

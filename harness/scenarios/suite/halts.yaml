@@ -179,7 +179,7 @@ scenarios:
     rules: [11.18(d)]
     steps:
       - FIRM1 sends: SecurityStatusRequest | 324=Q1 | Symbol=XYZ | SubscriptionRequestType=subscribe
-      - FIRM1 expects: SecurityStatus | 324=Q1 | SecurityTradingStatus=ready | UnsolicitedIndicator=N
+      - FIRM1 expects: SecurityStatus | 324=Q1 | SecurityTradingStatus=ready | 325=N
       - FIRM2 sends: SecurityStatusRequest | 324=Q2 | Symbol=XYZ | SubscriptionRequestType=snapshot
       - FIRM2 expects: SecurityStatus | 324=Q2 | SecurityTradingStatus=ready
       - pause: XYZ 45.00 down

@@ -88,7 +88,10 @@ scenarios:
       - quote: ARCA $symbol 100.00 x 101.00
       - expect maker: {mpid: MMKR, symbol: $symbol, defined_limit: $percent, lapses: []}
       - quote: ARCA $symbol 100.01 x 101.00
-      - expect maker: {mpid: MMKR, symbol: $symbol, lapses: [{side: bid, cause: ...Defined Limit...}]}
+      - expect maker:
+          mpid: MMKR
+          symbol: $symbol
+          lapses: [{side: bid, cause: ...Defined Limit...}]
 
   - name: so may an offer
     rules: [11.8(d)(2)(B), 11.8(d)(2)(E)]
