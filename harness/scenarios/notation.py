@@ -149,7 +149,7 @@ def _code(tag: str, value: str, line: int) -> str:
         return _BOOLEANS.get(name, value)
     if name in _CODES.get(tag, ()):
         return _CODES[tag][name]
-    if tag in _CODES and re.fullmatch("[a-z_]{3,}", name) and value not in MESSAGE_NAMES:
+    if tag in _CODES and len(value) > 2 and not value.isdecimal() and value not in MESSAGE_NAMES:
         hint = suggest(name, VALUE_NAMES[tag].values())
         raise Mistake(line, f"unknown value {value!r} for {label(tag)}; {hint}")
     return value

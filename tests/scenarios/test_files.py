@@ -51,6 +51,7 @@ def test_every_notation_gives_the_same_message(text):
         ("FIRM1 sends: {MsgType: D, Price: 1, 44: 2}", "Price (44) is given twice"),
         ("FIRM1 sends: {Price: 1}", "say which message"),
         ("FIRM1 sends: NewOrderSingel", "did you mean NewOrderSingle?"),
+        ("FIRM1 sends: Logon.", "did you mean Logon?"),
         ("FIRM1 sends: buy 100 ABC", "expected the likes of `B1 buy 100 ABC at 8.05`"),
         ("FIRM1 sends: Logon | HeartBtInt=", "has no value"),
         ("FIRM1 sends", "needs a message"),
