@@ -84,8 +84,8 @@ async def search(
         raise Invalid(f"search: expected at most {MAX_WORDS} words")
     log = call.site.gateway.acceptor.wire_log
     last, lines = log.count, list[Line]()
-    for looked_at, it in enumerate(reversed(log.recent() if after < last else []), 1):
-        if it.number <= after or len(lines) == limit:
+    for looked_at, it in enumerate(log.latest(after), 1):
+        if len(lines) == limit:
             break
         if port in ("", it.port) and call.may_see(it.port) and _matches(it, words, heartbeats):
             lines.append(_line(it))

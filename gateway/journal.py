@@ -13,8 +13,10 @@ from pathlib import Path
 from typing import BinaryIO, TypeVar
 
 import msgspec
+from msgspec.structs import force_setattr
 
-from ..book.commands import Command
+from ..book.commands import Command, NewOrder
+from ..book.instructions import PLAIN
 from ..book.overnight import Opening
 from ..book.setup import Setup
 
@@ -60,6 +62,7 @@ class Reader:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.torn = 0
+        self._shared: dict[object, object] = {PLAIN: PLAIN}
         with path.open("rb") as file:
             first = file.readline(64)
             version = first.removeprefix(_MAGIC).strip()
@@ -85,7 +88,18 @@ class Reader:
                     self._check_torn(line, number, file)
                     return
                 self.end += len(line)
+                self._share(record)
                 yield record
+
+    def _share(self, record: Record) -> None:
+        """Let orders share what they have in common, as they did when they arrived."""
+        share = self._shared.setdefault
+        for _, order in record.commands:
+            if type(order) is NewOrder:
+                force_setattr(order, "port", share(order.port, order.port))
+                force_setattr(order, "symbol", share(order.symbol, order.symbol))
+                force_setattr(order, "mpid", share(order.mpid, order.mpid))
+                force_setattr(order, "instructions", share(order.instructions, order.instructions))
 
     def _decode(self, line: bytes, number: int, decoder: msgspec.json.Decoder[T]) -> T | None:
         body = line[9:-1]

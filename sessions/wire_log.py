@@ -3,9 +3,9 @@
 import datetime
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import pairwise
+from itertools import islice, pairwise, starmap
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -55,8 +55,9 @@ class WireLog:
         for observer in self.observers:
             observer(port, direction, messages)
 
-    def recent(self) -> list[Logged]:
-        return [Logged(*entry) for entry in self._recent]
+    def latest(self, after: int) -> Iterator[Logged]:
+        """Newest first, back to the message numbered `after`. More may be recorded meanwhile."""
+        return starmap(Logged, list(islice(reversed(self._recent), max(self.count - after, 0))))
 
     def flush(self) -> None:
         if not self._unwritten:
