@@ -22,8 +22,8 @@ from roost.harness.bench.driver import Driver
 from roost.harness.bench.flows import Request
 from roost.harness.process import ExchangeProcess
 
-MESSAGES = 100_000
-ROUND_TRIPS = 20_000
+MESSAGES = 50_000
+ROUND_TRIPS = 10_000
 PORTS, SYMBOLS = venue.port_names(1), venue.symbol_names(30)
 
 

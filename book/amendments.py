@@ -95,13 +95,14 @@ def cancel_all(day: Day, command: CancelAll, symbol: str = "") -> None:
 
 def _ready(day: Day, request: Cancel | Replace) -> Order | None:
     """The order to act on now. Otherwise the request has been refused, or must wait."""
-    order = day.blotter(request.port).live.get(request.original_id)
+    blotter = day.blotters.get(request.port)
+    order = blotter.live.get(request.original_id) if blotter else None
     if order is None:
         order = find(day, request.port, request.original_id, request.order_id)
         if refusal := _not_live(day, order, request):
             _refuse(day, request, order, *refusal)
             return None
-    trip = day.trips.get(order.id) if order else None
+    trip = day.trips.get(order.id) if day.trips and order else None
     if trip is None:
         return order
     if trip.request:

@@ -27,7 +27,8 @@ def enter(day: Day, terms: NewOrder) -> None:
         day.events.append(Rejected(day.now, terms.symbol, terms, no.reason, no.text, no.closed))
         return
     sign = BUY if terms.side == "buy" else SELL
-    order = Order(day.next_id(), terms, sign, terms.price, terms.quantity, terms.quantity)
+    day.last_id += 1
+    order = Order(day.last_id, terms, sign, terms.price, terms.quantity, terms.quantity)
     blotter.live[terms.client_id] = day.orders[order.id] = order
     day.events.append(Accepted(day.now, terms.symbol, order.copy()))
     if terms.time_in_force == "gtd":
@@ -48,7 +49,7 @@ def work(day: Day, security: Security, order: Order) -> None:
 
     contra, limit, sign = security.sides[-order.sign], order.limit, order.sign
     if limit:
-        if _may_route(order, contra.away):
+        if (contra.away or instructions is not PLAIN) and _may_route(order, contra.away):
             routing.route(day, security, order)
             return
         within_reach = contra.best and (limit - contra.best) * sign + instructions.discretion >= 0
@@ -71,7 +72,7 @@ def _may_route(order: Order, away: int) -> bool:
         return False
     if away and (order.limit - away) * order.sign >= 0:
         return True
-    return instructions is not PLAIN and (
+    return (
         instructions.routing in ("destination", "dark_only")
         or instructions.dark != "none"
         or instructions.balance == "C"

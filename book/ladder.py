@@ -68,10 +68,11 @@ class Ladder:
             del level.undisplayed[order.tier][order.id]
             if not level.undisplayed[order.tier]:
                 del level.undisplayed[order.tier]
+            order.tier = 0
         if self.discretionary or self.recycling:
             self.discretionary.pop(order.id, None)
             self.recycling.pop(order.id, None)
-        order.ranked = order.displayed = order.shown = order.tier = 0
+        order.ranked = order.displayed = order.shown = 0
         if not (level.displayed or level.undisplayed or level.shown):
             self._close(level)
 

@@ -9,7 +9,7 @@ from ..book.reasons import Reason
 from ..config.settings import Config
 from ..sessions.acceptor import Acceptor
 from ..sessions.dictionary import MESSAGE_NAMES
-from ..sessions.fields import Fields
+from ..sessions.fields import Fields, split
 from ..sessions.session import Session
 from . import reports
 from .clock import Clock
@@ -51,7 +51,7 @@ class Gateway:
             for name, session in acceptor.sessions.items()
             if not session.port.drop_copy
         }
-        self._uncommitted: list[tuple[Session, Fields, str]] = []
+        self._uncommitted: list[tuple[Session, str]] = []
         self._departed: set[str] = set()  # ports whose cancel on disconnect is not yet committed
         acceptor.application = self
         sequencer.on_open.append(self._opened)
@@ -80,7 +80,7 @@ class Gateway:
 
     def on_message(self, session: Session, fields: Fields, text: str) -> None:
         kind = fields["35"]
-        self._uncommitted.append((session, fields, text))
+        self._uncommitted.append((session, text))
         try:
             if (handler := _ORDER_MESSAGES.get(kind)) and session.name in self._entries:
                 handler(self._entries[session.name], fields)
@@ -122,5 +122,5 @@ class Gateway:
         """The answers to these messages were taken back with the failed write. Refuse them now."""
         if cause == "rollback" and self.sequencer.stopped:
             undone, self._uncommitted = self._uncommitted, []
-            for message in undone:
-                self.on_message(*message)
+            for session, text in undone:
+                self.on_message(session, dict(split(text)), text)

@@ -9,6 +9,8 @@ from .clock import transact_time
 from .reports import Report
 from .sequencer import Sequencer
 
+_TRADES = frozenset({e.Filled, e.Busted, e.Corrected, e.Reinstated})
+
 
 class Reporter:
     def __init__(self, sequencer: Sequencer, sessions: dict[str, Session]) -> None:
@@ -18,6 +20,10 @@ class Reporter:
         self._drops = {
             name: [drop for drop in drops if drop.port.member == session.port.member]
             for name, session in sessions.items()
+        }
+        self._full_drops = {
+            name: [drop for drop in own if drop.port.drop_copy == "all"]
+            for name, own in self._drops.items()
         }
         sequencer.on_events.append(self.publish)
 
@@ -31,31 +37,22 @@ class Reporter:
             if isinstance(event, e.OrderEvent):
                 terms = event.order.terms
                 session = self._sessions.get(terms.port)
-                if session is None:
-                    continue
-                when, traded = transact_time(date, event.time), ""
-                if isinstance(event, e.TradeAmended):
-                    traded = transact_time(date, event.traded_at)
-                report = reports.of_event(event, session.port, when, traded)
-                if report is None:
-                    continue
-                session.send(*report)
-                for drop in self._drops[terms.port]:
-                    is_trade = isinstance(event, e.Filled | e.TradeAmended)
-                    if _wants(drop, terms.mpid, is_trade):
-                        drop.send(*reports.of_event(event, drop.port, when, traded) or report)
+                if session and (report := reports.of_event(event, session.port, date)):
+                    session.send(*report)
+                    drops = self._drops if type(event) in _TRADES else self._full_drops
+                    for drop in drops[terms.port]:
+                        if _copies(drop, terms.mpid):
+                            drop.send(*reports.of_event(event, drop.port, date) or report)
             elif isinstance(event, e.CancelRejected) and event.request.port in self._sessions:
                 session = self._sessions[event.request.port]
-                report = reports.of_cancel_reject(
-                    event, session.port, transact_time(date, event.time)
-                )
+                report = reports.of_cancel_reject(event, session.port, date)
                 self.answer(session, report, event.order.terms.mpid if event.order else "")
 
     def answer(self, session: Session, report: Report, mpid: str = "") -> None:
         """A refusal, which a drop copy of every report gets too."""
         session.send(*report)
-        for drop in self._drops[session.name]:
-            if drop is not session and _wants(drop, mpid or session.port.mpids[0], is_trade=False):
+        for drop in self._full_drops[session.name]:
+            if _copies(drop, mpid or session.port.mpids[0]):
                 drop.send(*report)
 
     def repeat_trades(self, session: Session, unseen: list[str]) -> None:
@@ -67,6 +64,5 @@ class Reporter:
                 session.send(value(text, "35"), join(body), groups=True)
 
 
-def _wants(drop: Session, mpid: str, is_trade: bool) -> bool:
-    port = drop.port
-    return (is_trade or port.drop_copy == "all") and (not port.mpids or mpid in port.mpids)
+def _copies(drop: Session, mpid: str) -> bool:
+    return not drop.port.mpids or mpid in drop.port.mpids

@@ -1,9 +1,9 @@
 """Events as FIX: the bodies of ExecutionReports, cancel rejects and trade corrections."""
 
+import datetime
 import time
 from functools import lru_cache
 from itertools import count
-from typing import NamedTuple
 
 from ..book import events as e
 from ..book.commands import Cancel, NewOrder
@@ -13,6 +13,7 @@ from ..book.prices import format_price
 from ..book.reasons import Reason
 from ..config.settings import Port
 from ..sessions.fields import Fields, join, printable
+from .clock import transact_time
 from .requests import SIDES, TIMES_IN_FORCE
 
 MAX_TEXT_LENGTH = 500
@@ -39,25 +40,22 @@ _report_ids = count(2 * 36**11 + time.time_ns() // 1000)
 _price = lru_cache(maxsize=65_536)(format_price)
 
 
-class Report(NamedTuple):
-    kind: str
-    body: str
-    groups: bool = False
+Report = tuple[str, str, bool]  # MsgType, body, and whether the body has a repeating group
 
 
-def of_event(event: e.OrderEvent, port: Port, when: str, traded: str = "") -> Report | None:
-    """`when` is the event's TransactTime, and `traded` that of the trade it amends."""
-    order = event.order
+def of_event(event: e.OrderEvent, port: Port, date: datetime.date) -> Report | None:
+    """None for an event that members are not told of."""
+    order, when = event.order, transact_time(date, event.time)
     match event:
         case e.Accepted():
             return _report(order, port, when, "0", _NO_FILL + _standing(order, port))
-        case e.Filled():
-            return _fill(event, port, when, "")
         case e.Cancelled():
             more = _NO_FILL + explain(event.reason, event.text) + _contra(event.contra_id, port)
             if event.request_id:
                 more += f"41={order.terms.client_id}\x01"
             return _report(order, port, when, "4", more, client_id=event.request_id)
+        case e.Filled():
+            return _fill(event, port, when, "")
         case e.Replaced():
             more = f"{_NO_FILL}41={event.original_id}\x01{_standing(order, port)}"
             return _report(order, port, when, "5", more, status="" if order.filled else "5")
@@ -69,8 +67,10 @@ def of_event(event: e.OrderEvent, port: Port, when: str, traded: str = "") -> Re
             return _report(order, port, when, "D", f"{_NO_FILL}378=3\x01{more}")
         case e.Reinstated():
             return _fill(event, port, when, explain(Reason.ADMINISTRATIVE, event.text))
+        case e.TradeAmended() if port.ucc_busts:
+            return _ucc(event, when, transact_time(date, event.traded_at))
         case e.TradeAmended():
-            return _ucc(event, when, traded) if port.ucc_busts else _amendment(event, port, when)
+            return _amendment(event, port, when)
         case _:
             return None
 
@@ -91,14 +91,15 @@ def of_refusal(request: Fields, reason: Reason, text: str, closed: bool, when: s
     }
     on_behalf = f"128={request['115']}\x01" if "115" in request else ""
     code = 2 if closed else _ORDER_REJECTS.get(reason, 0)
-    return Report(
+    return (
         "8",
         f"{on_behalf}37=NONE\x01{ids}150=8\x0139=8\x01103={code}\x01{join(echoed.items())}"
         f"{_NO_FILL}151=0\x0114=0\x016=0\x0160={when}\x01{explain(reason, text)}",
+        False,
     )
 
 
-def of_cancel_reject(event: e.CancelRejected, port: Port, when: str) -> Report:
+def of_cancel_reject(event: e.CancelRejected, port: Port, date: datetime.date) -> Report:
     request, order = event.request, event.order
     fields = [
         ("11", request.client_id),
@@ -107,16 +108,16 @@ def of_cancel_reject(event: e.CancelRejected, port: Port, when: str) -> Report:
         ("39", _status(order, port) if order else 8),
         ("434", 1 if isinstance(request, Cancel) else 2),
         ("102", _CANCEL_REJECTS.get(event.reason, 2)),
-        ("60", when),
+        ("60", transact_time(date, event.time)),
     ]
     on_behalf = _on_behalf(order.terms) if order else ""
-    return Report("9", on_behalf + join(fields) + explain(event.reason, event.text))
+    return "9", on_behalf + join(fields) + explain(event.reason, event.text), False
 
 
 def of_business_reject(request: Fields, code: int, reason: Reason, text: str) -> Report:
     reference = f"379={request['11']}\x01" if "11" in request else ""
     body = f"45={request['34']}\x01372={request['35']}\x01{reference}380={code}\x01"
-    return Report("j", body + explain(reason, text))
+    return "j", body + explain(reason, text), False
 
 
 def explain(reason: Reason, text: str) -> str:
@@ -154,7 +155,7 @@ def _report(
         f"59={_TIMES_IN_FORCE[terms.time_in_force]}\x01151={order.leaves}\x0114={filled}\x01"
         f"6={_average(value, filled) if filled else 0}\x0160={when}\x01{more}"
     )
-    return Report("8", body, groups)
+    return "8", body, groups
 
 
 def _fill(event: e.Filled | e.Reinstated, port: Port, when: str, text: str) -> Report:
@@ -178,13 +179,14 @@ def _ucc(event: e.TradeAmended, when: str, traded: str) -> Report:
     new_price = (
         f"9620={_price(event.corrected_price)}\x01" if isinstance(event, e.Corrected) else ""
     )
-    return Report(
+    return (
         "UCC",
         f"{_on_behalf(order.terms)}{_new_ids('2' if new_price else '1')}"
         f"19={format_id(event.exec_id)}\x01"
         f"37={format_id(order.id)}\x0111={order.terms.client_id}\x01{_particulars(order.terms)}"
         f"9730={_LIQUIDITY[event.liquidity]}\x0132={event.quantity}\x0131={_price(event.price)}\x01"
         f"42={traded}\x0160={when}\x01{new_price}{explain(Reason.ADMINISTRATIVE, event.text)}",
+        False,
     )
 
 

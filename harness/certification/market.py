@@ -16,7 +16,6 @@ from ...book.prices import DOLLAR
 from ...book.reasons import NotAllowed, Reason
 from ...book.setup import AwayBook, AwayLevel, Listing, RoutingTable, Venue
 from ...gateway import reports
-from ...gateway.clock import transact_time
 from ...gateway.gateway import Gateway
 from ...gateway.sequencer import Stopped
 from ...sessions.session import Session
@@ -161,7 +160,5 @@ class Market:
     def _copy(self, event: e.OrderEvent) -> None:
         port, date = self._session.port, self.day.date
         if port.drop_copy == "all" or isinstance(event, e.Filled | e.TradeAmended):
-            traded = event.traded_at if isinstance(event, e.TradeAmended) else event.time
-            times = transact_time(date, event.time), transact_time(date, traded)
-            if report := reports.of_event(event, port, *times):
+            if report := reports.of_event(event, port, date):
                 self._session.send(*report)
