@@ -3,9 +3,8 @@
 from contextlib import suppress
 
 from ..sessions.acceptor import Acceptor
-from ..sessions.dictionary import HEADER_TAGS
 from ..sessions.engine import StoreError
-from ..sessions.fields import join, split, value
+from ..sessions.fields import value
 from .journal import SequenceNumbers
 
 
@@ -64,8 +63,7 @@ def unsay(acceptor: Acceptor, committed: SequenceNumbers, everything: bool) -> N
         for text in numbered:
             kind = value(text, "35")
             if text is not logon and (kind in "01235" or not everything):
-                body = (pair for pair in split(text)[:-1] if pair[0] not in HEADER_TAGS)
-                session.send(kind, join(body), groups=True)
+                session.say_again(text)
     for connection in acceptor.unflushed if everything else ():
         if connection.session is None:
             connection.outbox.clear()

@@ -1,8 +1,7 @@
 """Getting each report to the port that owns the order, and to the drop copy ports."""
 
 from ..book import events as e
-from ..sessions.dictionary import HEADER_TAGS
-from ..sessions.fields import join, split, value
+from ..sessions.fields import value
 from ..sessions.session import Session
 from . import reports
 from .clock import transact_time
@@ -59,9 +58,7 @@ class Reporter:
         """A Logon that resets sequence numbers gives up its resend, but not its position."""
         for text in unseen:
             if value(text, "35") in ("8", "UCC") and value(text, "32") != "0":
-                pairs = split(text)[:-1]
-                body = (pair for pair in pairs if pair[0] == "128" or pair[0] not in HEADER_TAGS)
-                session.send(value(text, "35"), join(body), groups=True)
+                session.say_again(text)
 
 
 def _copies(drop: Session, mpid: str) -> bool:

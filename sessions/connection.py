@@ -12,7 +12,8 @@ from .admission import Refused
 from .engine import StoreError
 from .fields import Fields, Garbled
 from .framing import Framer, Mismeasured, NotFix
-from .session import Application, Batch, Session
+from .reception import Owner, Reception
+from .session import Batch, Session
 from .transmitter import Transmitter
 from .wire_log import WireLog
 
@@ -29,10 +30,9 @@ log = structlog.get_logger()
 _buffer = memoryview(bytearray(READ_BYTES))  # shared: each read is consumed before the next
 
 
-class Host(Protocol):
+class Host(Owner, Protocol):
     """The acceptor, as a connection sees it."""
 
-    application: Application
     batch: Batch
     limits: Limits
     wire_log: WireLog
@@ -53,6 +53,7 @@ class Connection(asyncio.BufferedProtocol):
         self.session: Session | None = None
         self._host = host
         self._framer = Framer()
+        self._reception: Reception | None = None
         self._heard: list[str] = []
         self._finished = False
         self._since = time.monotonic()  # of its opening, of its last progress, or of its closing
@@ -76,10 +77,7 @@ class Connection(asyncio.BufferedProtocol):
         host = self._host
         host.unflushed[self] = None
         try:
-            for frame in self._framer.feed(_buffer[:nbytes]):
-                self._receive(frame)
-                if self._finished:
-                    break
+            self._take(_buffer[:nbytes])
         except (NotFix, Refused) as error:
             self._hang_up(str(error))
         except StoreError as error:
@@ -159,8 +157,21 @@ class Connection(asyncio.BufferedProtocol):
             if unsent > limits.unsent_bytes * BURST_FACTOR:
                 self.abort(f"the client reads too slowly: {unsent} bytes are unsent")
 
+    def _take(self, data: memoryview) -> None:
+        try:
+            for frame in self._framer.feed(data):
+                self._receive(frame)
+                if self._finished:
+                    break
+        finally:
+            self._deliver()
+
+    def _deliver(self) -> None:
+        if self._reception:
+            self._reception.deliver()
+
     def _receive(self, frame: bytes) -> None:
-        session, application = self.session, self._host.application
+        session = self.session
         if session and session.distortion and session.distortion.ignore:
             session.distortion.ignore -= 1
             return
@@ -170,8 +181,8 @@ class Connection(asyncio.BufferedProtocol):
                 raise Garbled(frame.problem)
             text, fields = codec.read(frame)
             self._heard.append(text)
-            if session and fields.get("35") != "A":
-                session.receive(self, text, fields, application)
+            if self._reception and fields.get("35") != "A":
+                self._reception.receive(text, fields)
             else:
                 self._log_on(text, fields)
         except Garbled as error:
@@ -182,16 +193,18 @@ class Connection(asyncio.BufferedProtocol):
             self._reject(garbled, problem or str(error))
 
     def _log_on(self, text: str, logon: Fields) -> None:
-        application = self._host.application
+        self._deliver()
         self.session = self._host.admit(self, text, logon)
-        self.session.log_on(self, text, logon, application)
-        application.commit()
+        self._reception = Reception(self.session, self, self._host)
+        self._reception.log_on(text, logon)
+        self._host.application.commit()
         self._host.unflushed[self] = None
 
     def _reject(self, garbled: str, problem: str) -> None:
         """FIX says to ignore a garbled message. We do, but say so, and leave its number unused."""
         if self.session is None:
             raise Refused(problem)
+        self._deliver()
         number = codec.value(garbled, "34")
         text = codec.printable(
             f"garbled, so ignored and not counted: {problem}".replace("\x01", "|")

@@ -159,6 +159,6 @@ class Market:
 
     def _copy(self, event: e.OrderEvent) -> None:
         port, date = self._session.port, self.day.date
-        if port.drop_copy == "all" or isinstance(event, e.Filled | e.TradeAmended):
-            if report := reports.of_event(event, port, date):
-                self._session.send(*report)
+        copied = port.drop_copy == "all" or isinstance(event, e.Filled | e.TradeAmended)
+        if copied and (report := reports.of_event(event, port, date)):
+            self._session.send(*report)

@@ -63,6 +63,33 @@ def test_orders_ahead_of_a_gap_wait_for_it_and_keep_their_own_terms(exchange):
     assert sizes == [("first", "100"), ("second", "200"), ("third", "300"), ("fourth", "400")]
 
 
+def test_answers_to_one_packet_come_in_its_order(exchange):
+    client = exchange.client()
+    packet = [
+        client.compose("D", ORDER),
+        client.compose("D", ORDER | {38: "many"}),
+        client.compose("D", ORDER | {11: "b", 50: "DESK"}),
+        client.compose("1", {112: "here"}),
+        client.compose("F", {11: "c", 41: "a"}),
+        client.compose("D", ORDER | {11: "d", 34: 1}),
+    ]
+    client.send_bytes(b"".join(packet))
+    answers = [it.pick(34, 35, 57) for it in client.until_closed()]
+    assert answers == [
+        ("2", "8", None),
+        ("3", "3", None),
+        *((str(number), kind, "DESK") for number, kind in zip(range(4, 8), "8085", strict=True)),
+    ]
+    client.next_out = 7
+    client.logon(reset=False)
+    client.send("2", BeginSeqNo=2, EndSeqNo=7)
+    assert [it.pick(34, 11) for it in client.drain() if it.type == "8"] == [
+        ("2", "a"),
+        ("4", "b"),
+        ("6", "c"),
+    ]
+
+
 def test_only_so_much_is_held_ahead_of_a_gap(exchange):
     client = exchange.client()
     client.next_out += 1
