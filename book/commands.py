@@ -26,6 +26,19 @@ class Tagged(Struct, frozen=True, tag=True, array_like=True, omit_defaults=True,
 # From members
 
 
+class Particulars(Struct, frozen=True, omit_defaults=True, gc=False):
+    """What few orders have, kept apart so that the rest stay small."""
+
+    expire_time: int = 0
+    account: str = ""
+    capacity: str = ""
+    on_behalf: bool = False  # the member named the MPID, so reports name it too
+    suffix: str = ""  # the end of the symbol, where the member sent it separately
+
+
+USUAL = Particulars()
+
+
 class NewOrder(Tagged, frozen=True):
     """A price of zero makes a market order, or a peg without a cap."""
 
@@ -38,11 +51,7 @@ class NewOrder(Tagged, frozen=True):
     time_in_force: TimeInForce = "day"
     mpid: str = ""
     instructions: Instructions = PLAIN
-    expire_time: int = 0
-    account: str = ""
-    capacity: str = ""
-    on_behalf: bool = False  # the member named the MPID, so reports name it too
-    suffix: str = ""  # the end of the symbol, where the member sent it separately
+    particulars: Particulars = USUAL
 
 
 class Cancel(Tagged, frozen=True):

@@ -32,7 +32,7 @@ def enter(day: Day, terms: NewOrder) -> None:
     blotter.live[terms.client_id] = day.orders[order.id] = order
     day.events.append(Accepted(day.now, terms.symbol, order.copy()))
     if terms.time_in_force == "gtd":
-        day.at(terms.expire_time, partial(_expire, day, order))
+        day.at(terms.particulars.expire_time, partial(_expire, day, order))
     work(day, security, order)
 
 

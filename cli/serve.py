@@ -1,5 +1,6 @@
 """`roost serve`."""
 
+import gc
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +45,7 @@ def _check_clock(_context: click.Context, _parameter: click.Parameter, value: st
 @click.option("--until-stdin-closes", is_flag=True, hidden=True)
 def serve(**options: Any) -> None:
     """Start an exchange."""
+    gc.disable()  # until it is ready: importing and recovering make no garbage worth finding
     from .server import Options, run  # here, so that `roost --help` needs no QuickFIX
 
     run(Options(**options))

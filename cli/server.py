@@ -126,6 +126,7 @@ async def _serve(
         await gateway.acceptor.listen(sockets["tls"], tls)
     await http.start(sockets["http"])
     gc.freeze()  # what exists now lasts, so the collector need not keep looking at it
+    gc.enable()
     print(f"roost ready fix={addresses['fix']} http=http://{addresses['http']}", flush=True)
     log.info("listening", **addresses, comp_id=settings.comp_id, data=str(folder.path))
 

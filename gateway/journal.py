@@ -15,7 +15,7 @@ from typing import BinaryIO, TypeVar
 import msgspec
 from msgspec.structs import force_setattr
 
-from ..book.commands import Command, NewOrder
+from ..book.commands import USUAL, Command, NewOrder
 from ..book.instructions import PLAIN
 from ..book.overnight import Opening
 from ..book.setup import Setup
@@ -100,6 +100,8 @@ class Reader:
                 force_setattr(order, "symbol", share(order.symbol, order.symbol))
                 force_setattr(order, "mpid", share(order.mpid, order.mpid))
                 force_setattr(order, "instructions", share(order.instructions, order.instructions))
+                if order.particulars == USUAL:
+                    force_setattr(order, "particulars", USUAL)
 
     def _decode(self, line: bytes, number: int, decoder: msgspec.json.Decoder[T]) -> T | None:
         body = line[9:-1]

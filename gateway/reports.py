@@ -145,13 +145,13 @@ def _report(
         pricing = f"40=P\x0144={_price(terms.price)}\x01" if terms.price else "40=P\x01"
     else:
         pricing = f"40=2\x0144={_price(terms.price)}\x01" if terms.price else "40=1\x01"
-    if terms.capacity:
-        more += f"47={terms.capacity}\x01"
-    on_behalf = f"128={terms.mpid}\x01" if terms.on_behalf or port.drop_copy else ""
+    if terms.particulars.capacity:
+        more += f"47={terms.particulars.capacity}\x01"
+    on_behalf = f"128={terms.mpid}\x01" if terms.particulars.on_behalf or port.drop_copy else ""
     body = (
         f"{on_behalf}37={format_id(order.id)}\x0111={client_id or terms.client_id}\x01"
         f"{ids or _new_ids()}150={exec_type}\x0139={status or _status(order, port)}\x01"
-        f"{_particulars(terms)}38={order.quantity}\x01{pricing}"
+        f"{_subject(terms)}38={order.quantity}\x01{pricing}"
         f"59={_TIMES_IN_FORCE[terms.time_in_force]}\x01151={order.leaves}\x0114={filled}\x01"
         f"6={_average(value, filled) if filled else 0}\x0160={when}\x01{more}"
     )
@@ -183,7 +183,7 @@ def _ucc(event: e.TradeAmended, when: str, traded: str) -> Report:
         "UCC",
         f"{_on_behalf(order.terms)}{_new_ids('2' if new_price else '1')}"
         f"19={format_id(event.exec_id)}\x01"
-        f"37={format_id(order.id)}\x0111={order.terms.client_id}\x01{_particulars(order.terms)}"
+        f"37={format_id(order.id)}\x0111={order.terms.client_id}\x01{_subject(order.terms)}"
         f"9730={_LIQUIDITY[event.liquidity]}\x0132={event.quantity}\x0131={_price(event.price)}\x01"
         f"42={traded}\x0160={when}\x01{new_price}{explain(Reason.ADMINISTRATIVE, event.text)}",
         False,
@@ -200,15 +200,15 @@ def _new_ids(transaction: str = "0") -> str:
 
 
 def _on_behalf(terms: NewOrder) -> str:
-    return f"128={terms.mpid}\x01" if terms.on_behalf else ""
+    return f"128={terms.mpid}\x01" if terms.particulars.on_behalf else ""
 
 
-def _particulars(terms: NewOrder) -> str:
-    symbol = terms.symbol
-    if terms.suffix:
-        symbol = f"{symbol.removesuffix(f'.{terms.suffix}')}\x0165={terms.suffix}"
-    account = f"1={terms.account}\x01" if terms.account else ""
-    return f"{account}55={symbol}\x0154={_SIDES[terms.side]}\x01"
+def _subject(terms: NewOrder) -> str:
+    symbol, suffix, account = terms.symbol, terms.particulars.suffix, terms.particulars.account
+    if suffix:
+        symbol = f"{symbol.removesuffix(f'.{suffix}')}\x0165={suffix}"
+    subject = f"55={symbol}\x0154={_SIDES[terms.side]}\x01"
+    return f"1={account}\x01{subject}" if account else subject
 
 
 def _status(order: Order, port: Port) -> str:

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from msgspec.structs import replace as changed
 
-from ..book.commands import Cancel, NewOrder, Purge, Replace, Side, TimeInForce
+from ..book.commands import Cancel, NewOrder, Particulars, Purge, Replace, Side, TimeInForce
 from ..book.hours import MIDNIGHT, SECOND
 from ..book.ids import parse_id
 from ..book.order import Order
@@ -60,6 +60,7 @@ _SET_BY = {
 
 # A million resting orders need not hold a million copies of a symbol.
 _shared = lru_cache(maxsize=65_536)(str)
+_particulars = lru_cache(maxsize=4_096)(Particulars)
 
 
 class RequestReader:
@@ -156,29 +157,29 @@ class RequestReader:
             raise refuse("47", capacity, "expected A, P or R")
         if ("126" in fields) != (order.time_in_force == "gtd"):
             raise refuse("126", fields.get("126", "missing"), "it goes with TimeInForce (59) = 6")
+        expire_time = _expire_time(fields, now) if "126" in fields else 0
+        suffix = fields.get("65", "")
+        if len(suffix) > MAX_VALUE_LENGTH:
+            raise refuse("65", suffix, f"expected at most {MAX_VALUE_LENGTH} characters")
         return changed(
             order,
-            symbol=symbol_of(fields) if "65" in fields else order.symbol,
+            symbol=symbol_of(fields) if suffix else order.symbol,
             mpid=self._mpid(fields),
-            expire_time=_expire_time(fields, now) if "126" in fields else 0,
-            account=_shared(account),
-            capacity=capacity,
-            on_behalf="115" in fields,
-            suffix=fields.get("65", ""),
+            particulars=_particulars(expire_time, account, capacity, "115" in fields, suffix),
         )
 
     def _check_unchanged(self, fields: Fields, terms: NewOrder, now: int) -> None:
         """A replace may repeat the order's other terms, but cannot change them."""
         _check_supported(fields)
-        pegged = terms.instructions.peg is not None
+        pegged, particulars = terms.instructions.peg is not None, terms.particulars
         same = {
             "55": "55" not in fields or symbol_of(fields) == terms.symbol,
             "40": "40" not in fields or (fields["40"] == "P") == pegged,
             "59": "59" not in fields or TIMES_IN_FORCE.get(fields["59"]) == terms.time_in_force,
-            "1": fields.get("1", terms.account) == terms.account,
+            "1": fields.get("1", particulars.account) == particulars.account,
             "115": fields.get("115", terms.mpid) == terms.mpid,
             "126": "126" not in fields
-            or abs(_expire_time(fields, now) - terms.expire_time) <= _EXPIRY_SLACK,
+            or abs(_expire_time(fields, now) - particulars.expire_time) <= _EXPIRY_SLACK,
         }
         sent = [tag for tag in TAGS if tag in fields and tag != "111"]
         if sent:

@@ -49,7 +49,18 @@ class Floor:
         how = Instructions(**more) if more else PLAIN
         price = parse_price(price or "0")
         return self.do(
-            c.NewOrder(port, name, symbol, side, quantity, price, tif, mpid, how, expire_time)
+            c.NewOrder(
+                port,
+                name,
+                symbol,
+                side,
+                quantity,
+                price,
+                tif,
+                mpid,
+                how,
+                c.Particulars(expire_time),
+            )
         )
 
     def buy(self, name, *terms, **more):
