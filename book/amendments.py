@@ -1,6 +1,8 @@
 """Cancels and replaces."""
 
+from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 
 from msgspec.structs import replace as changed
 
@@ -79,10 +81,18 @@ def purge(day: Day, command: Purge) -> None:
 
 
 def disconnect(day: Day, command: Disconnect) -> None:
-    for order in list(day.blotter(command.port).live.values()):
+    for order in list(islice(abandoned(day, command), command.most)):
+        cancel_when_back(day, order, Reason.ADMINISTRATIVE, "cancelled on disconnect")
+
+
+def abandoned(day: Day, command: Disconnect) -> Iterator[Order]:
+    """The orders that a disconnect has yet to deal with."""
+    for order in day.blotter(command.port).live.values():
+        trip = day.trips.get(order.id)
         # Rule 11.8(e): exchange-entered quotes stay until the market maker cancels them.
-        if order.id not in day.exchange_entered:
-            cancel_when_back(day, order, Reason.ADMINISTRATIVE, "cancelled on disconnect")
+        exempt = order.id in day.exchange_entered or order.id > (command.last_id or order.id)
+        if not exempt and not (trip and trip.stop):
+            yield order
 
 
 def cancel_all(day: Day, command: CancelAll, symbol: str = "") -> None:

@@ -82,9 +82,11 @@ class Purge(Tagged, frozen=True):
 
 
 class Disconnect(Tagged, frozen=True):
-    """Cancel on disconnect."""
+    """Cancel on disconnect. A port with very many orders takes several of these."""
 
     port: str
+    last_id: int = 0  # later orders are from its next logon; zero means all
+    most: int | None = None
 
 
 # From the rest of the market

@@ -3,6 +3,10 @@
 import re
 from functools import lru_cache
 
+# Both kinds are twelve characters, and differ in the first.
+FIRST_ID = 36**11  # of orders and fills
+FIRST_REPORT_ID = 2 * FIRST_ID  # of every other report
+
 _DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _PAIRS = [first + second for first in _DIGITS for second in _DIGITS]
 _ID = re.compile(r"[0-9A-Za-z]{1,16}")

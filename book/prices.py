@@ -28,6 +28,12 @@ def format_price(price: int) -> str:
     return f"{sign}{dollars}." + f"{fraction:04}".rstrip("0").ljust(2, "0")
 
 
+def format_average(value: int, shares: int) -> str:
+    """The average price of some fills, to a millionth of a dollar."""
+    dollars, fraction = divmod((value * 200 + shares) // (2 * shares), 1_000_000)
+    return f"{dollars}." + f"{fraction:06}".rstrip("0").ljust(2, "0")
+
+
 def on_tick(price: int) -> bool:
     """Rule 11.8(d)(2)(G): cents from $1.00 up, hundredths of a cent below."""
     return price < DOLLAR or price % CENT == 0

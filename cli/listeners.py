@@ -4,6 +4,7 @@ import errno
 import os
 import socket
 import ssl
+from pathlib import Path
 
 import click
 
@@ -35,7 +36,7 @@ def address(listener: socket.socket) -> str:
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
 
 
-def tls_context(tls: Tls) -> ssl.SSLContext:
+def tls_context(tls: Tls, config: Path | None) -> ssl.SSLContext:
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     try:
         context.load_cert_chain(tls.certificate, tls.key, password="")
@@ -46,6 +47,6 @@ def tls_context(tls: Tls) -> ssl.SSLContext:
             else error.strerror
         )
         raise click.ClickException(
-            f"tls: cannot load {tls.certificate} and {tls.key}: {why}"
+            f"{config}: tls: cannot load {tls.certificate} and {tls.key}: {why}"
         ) from None
     return context

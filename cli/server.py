@@ -109,7 +109,7 @@ async def _serve(
     options: Options, config: Config, folder: DataFolder, sockets: dict[str, socket.socket]
 ) -> None:
     settings = config.settings
-    tls = listeners.tls_context(settings.tls) if settings.tls else None
+    tls = listeners.tls_context(settings.tls, options.config) if settings.tls else None
     addresses = {name: listeners.address(listener) for name, listener in sockets.items()}
     gateway = Gateway(config, folder, Clock(options.clock, options.frozen))
     gateway.start()

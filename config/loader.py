@@ -1,6 +1,7 @@
 """From roost.toml and the files that it names to one checked Config."""
 
 import datetime
+import os
 from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any, cast, get_args
@@ -37,6 +38,8 @@ def load(path: Path | None = None) -> Config:
         if tls := settings.tls:
             tls = replace(tls, certificate=str(beside(tls.certificate)), key=str(beside(tls.key)))
             settings = replace(settings, tls=tls)
+        _check_exists("symbols", symbols)
+        _check_exists("rulebook", rulebook)
         _check(settings)
         setup = _setup(settings, symbols, rulebook, own_makers="market_makers" in own)
     except Mismatch as error:
@@ -50,6 +53,12 @@ def _with_profile(port: Any) -> Any:
         "1",
     )
     return STRICT | cast(Table, port) if strict else cast(Any, port)
+
+
+def _check_exists(key: str, path: Path) -> None:
+    """A missing file is the key's mistake. Any other trouble is left to its reader to name."""
+    if "\0" not in str(path) and not os.path.lexists(path):
+        raise Mismatch(key, f"{path}: No such file or directory")
 
 
 def _check(settings: Settings) -> None:

@@ -10,8 +10,9 @@ from ..book.events import OrderEvent, Rejected
 from ..book.ids import format_id
 from ..book.instructions import Instructions, Routing
 from ..book.order import DESK, HOUSE_PORTS, Order, OrderStatus
+from ..book.prices import format_average
 from ..book.reasons import Invalid, NotAllowed, NotFound
-from .site import Api, Body, Call, Limit
+from .site import DEFAULT_LIMIT, Api, Body, Call, Limit
 from .values import price_or_none, read_id, read_price
 
 api = Api("Orders")
@@ -63,9 +64,7 @@ def view(order: Order) -> OrderView:
         order.status,
         order.leaves,
         order.filled,
-        price_or_none(
-            (2 * order.value + order.filled) // (2 * order.filled) if order.filled else 0
-        ),
+        format_average(order.value, order.filled) if order.filled else None,
         price_or_none(order.ranked),
         price_or_none(order.displayed),
     )
@@ -80,7 +79,7 @@ def find(call: Call, order_id: str) -> Order:
 
 @api("GET /api/orders", members=True)
 def orders(
-    call: Call, port: str = "", symbol: str = "", open: bool = False, limit: Limit = 10_000
+    call: Call, port: str = "", symbol: str = "", open: bool = False, limit: Limit = DEFAULT_LIMIT
 ) -> list[OrderView]:
     """The day's latest orders, oldest first. Simulated and replayed ones show only by port."""
     newest_first = (

@@ -84,6 +84,7 @@ def set_numbers(call: Call, port: str, body: NewNumbers) -> SessionView:
     if found.link:
         raise NotAllowed(f"{port} is logged on; log it out first")
     next_out, next_in, _ = found.numbers
+    found.rescue_unseen(body.next_out or next_out)
     found.set_numbers(body.next_out or next_out, body.next_in or next_in)
     call.site.gateway.commit()
     return _view(call, found)

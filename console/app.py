@@ -20,7 +20,7 @@ from ..config.typed import Mismatch, convert
 from ..gateway.sequencer import Stopped
 from ..sessions.faults import NotApplicable
 from .access import Access, Unauthorized
-from .site import Call, Endpoint, Forbidden, Site
+from .site import DEFAULT_LIMIT, Call, Endpoint, Forbidden, Site
 
 MAX_BODY_BYTES = 2**20
 BODY_SECONDS = 10
@@ -63,7 +63,10 @@ async def _serve(
         if member and not endpoint.members:
             raise Forbidden("this call is the operator's; a member's token cannot make it")
         call = Call(site, request, member)
-        result = endpoint.handler(call, **await _arguments(endpoint, request))
+        arguments = await _arguments(endpoint, request)
+        if member and arguments.get("limit", 0) > DEFAULT_LIMIT:
+            raise Forbidden(f"limit: a member's token may ask for at most {DEFAULT_LIMIT:,} rows")
+        result = endpoint.handler(call, **arguments)
         if inspect.isawaitable(result):
             result = await result
     except HTTPException as error:

@@ -127,7 +127,7 @@ class Charts:
         self._series = {key: it for key, it in self._series.items() if key[0] != event.symbol}
         if isinstance(event, e.StatusChanged):
             changes = self._changes.setdefault(event.symbol, [])
-            changes.append((self._sequencer.journal_bytes, event))
+            changes.append((self._sequencer.recorder.size, event))
             del changes[:-MAX_CHANGES]
 
     def _opened(self, cause: Cause) -> None:
@@ -135,7 +135,7 @@ class Charts:
         if cause != "rollback":
             self._changes, self._unheard = {}, None
         for changes in self._changes.values():
-            changes[:] = (it for it in changes if it[0] < self._sequencer.journal_bytes)
+            changes[:] = (it for it in changes if it[0] < self._sequencer.recorder.size)
 
     async def _recall(self, question: StoppagesQuestion) -> None:
         with suppress(Stopped):  # the chart then lacks only the earlier stoppages

@@ -43,7 +43,7 @@ def _metrics(gateway: Gateway) -> Iterator[Metric]:
         ("connections", "Open FIX connections.", len(acceptor.connections)),
         ("open_orders", "Open orders.", sum(len(it.live) for it in day.blotters.values())),
         ("trades", "Trades today.", sum(len(it.trades) for it in day.securities.values())),
-        ("journal_bytes", "Size of today's journal.", sequencer.journal_bytes),
+        ("journal_bytes", "Size of today's journal.", sequencer.recorder.size),
         ("stopped", "1 while the journal cannot be written.", int(bool(sequencer.stopped))),
     ):
         yield name, meaning, {"": value}

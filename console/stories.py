@@ -75,7 +75,7 @@ class Worker:
     def journal(self) -> tuple[str, int]:
         """Today's file, and how much of it is committed."""
         self._path = self._path or str(journal.files(self._gateway.folder.path)[-1])
-        return self._path, self._gateway.sequencer.journal_bytes
+        return self._path, self._gateway.sequencer.recorder.size
 
     async def ask(self, question: Question) -> Answer:
         if self._waiting >= MAX_WAITING:

@@ -16,7 +16,7 @@ from msgspec import Struct
 from ..book.events import StatusChanged
 from ..book.exchange import Exchange
 from ..book.hours import format_time
-from ..book.ids import format_id, parse_id
+from ..book.ids import FIRST_ID, format_id, parse_id
 from ..book.order import HOUSE_PORTS
 from ..gateway import history, journal
 from .stories import Answer, Question, Step, StoppagesQuestion, Story, StoryQuestion
@@ -117,7 +117,7 @@ class Historian:
             self._chronicles = {path: Chronicle(path)}
         chronicles = [self._chronicles[path]]
         for earlier in reversed(paths):
-            if not 36**11 <= order_id < chronicles[0].opening.first_id:
+            if not FIRST_ID <= order_id < chronicles[0].opening.first_id:
                 break
             if earlier not in self._chronicles:
                 self._chronicles[earlier] = Chronicle(earlier)

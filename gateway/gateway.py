@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import structlog
 
-from ..book.commands import Disconnect
 from ..book.reasons import Reason
 from ..config.settings import Config
 from ..sessions.acceptor import Acceptor
@@ -14,9 +13,10 @@ from ..sessions.session import Session
 from . import reports
 from .clock import Clock
 from .data_folder import DataFolder
+from .departures import Departures
 from .order_entry import OrderEntry
 from .reporter import Reporter
-from .sequencer import Cause, Sequencer, Stopped
+from .sequencer import Cause, Sequencer
 from .status import StatusService
 
 Service = Callable[[Session, Fields, str], None]
@@ -52,11 +52,10 @@ class Gateway:
             if not session.port.drop_copy
         }
         self._uncommitted: list[tuple[Session, str]] = []
-        self._departed: set[str] = set()  # ports whose cancel on disconnect is not yet committed
+        self._departures = Departures(sequencer)
         acceptor.application = self
         sequencer.on_open.append(self._opened)
-        sequencer.on_commit.append(self._committed)
-        sequencer.on_resume.append(self._cancel_for_departed)
+        sequencer.on_commit.append(self._uncommitted.clear)
 
     def start(self) -> None:
         """After a restart nobody is connected, so cancel on disconnect applies as usual."""
@@ -64,8 +63,7 @@ class Gateway:
         for port in list(self.sequencer.exchange.day.blotters):
             session = self.acceptor.sessions.get(port)
             if session.port.cancel_on_disconnect if session else not port.startswith("*"):
-                self._departed.add(port)
-        self._cancel_for_departed()
+                self._departures.add(port, at_once=True)
         self.commit()
 
     def on_logon(self, session: Session, unseen: list[str]) -> None:
@@ -75,8 +73,7 @@ class Gateway:
         for hook in self.logout_hooks:
             hook(session)
         if session.port.cancel_on_disconnect:
-            self._departed.add(session.name)
-            self._cancel_for_departed()
+            self._departures.add(session.name)
 
     def on_message(self, session: Session, fields: Fields, text: str) -> None:
         kind = fields["35"]
@@ -105,22 +102,10 @@ class Gateway:
     def _reject(self, session: Session, fields: Fields, code: int, text: str) -> None:
         session.send(*reports.of_business_reject(fields, code, Reason.OTHER, text))
 
-    def _cancel_for_departed(self) -> None:
-        try:
-            for port in sorted(self._departed):
-                if self.sequencer.exchange.day.blotter(port).live:
-                    self.sequencer.submit(Disconnect(port))
-        except Stopped:
-            pass  # it stays owed, and is done when the journal is back
-
-    def _committed(self) -> None:
-        self._uncommitted.clear()
-        if not self.sequencer.stopped:
-            self._departed.clear()
-
     def _opened(self, cause: Cause) -> None:
         """The answers to these messages were taken back with the failed write. Refuse them now."""
         if cause == "rollback" and self.sequencer.stopped:
-            undone, self._uncommitted = self._uncommitted, []
+            undone = self._uncommitted[:]
+            self._uncommitted.clear()
             for session, text in undone:
                 self.on_message(session, dict(split(text)), text)

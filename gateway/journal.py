@@ -46,6 +46,20 @@ class Record(msgspec.Struct, omit_defaults=True, gc=False):
     numbers: SequenceNumbers = {}
 
 
+class Committed:
+    """The sessions' numbers as the journal has them."""
+
+    def __init__(self, at_opening: SequenceNumbers) -> None:
+        self.numbers = dict(at_opening)
+        self.first_of_day = {port: numbers[0] for port, numbers in at_opening.items()}
+
+    def update(self, changed: SequenceNumbers) -> None:
+        for port, numbers in changed.items():
+            if numbers[0] < self.numbers.get(port, numbers)[0]:  # it has been reset
+                self.first_of_day[port] = 1
+            self.numbers[port] = numbers
+
+
 _encode = msgspec.json.Encoder().encode
 _headers = msgspec.json.Decoder(Header)
 _records = msgspec.json.Decoder(Record)

@@ -7,6 +7,8 @@ from ..sessions.engine import StoreError
 from ..sessions.fields import value
 from .journal import SequenceNumbers
 
+MAX_OLDER_UNSEEN = 100_000
+
 
 def current(acceptor: Acceptor) -> SequenceNumbers:
     return {name: session.numbers for name, session in acceptor.sessions.items()}
@@ -26,17 +28,18 @@ def restore(acceptor: Acceptor, numbers: SequenceNumbers, unjournaled: bool) -> 
             else:
                 session.set_numbers(next_out, next_in)
             session.unseen_from = min(unseen_from or next_out, session.numbers.next_out)
+            last = session.store.last()
+            session.mirror((value(last, "50"), value(last, "57")))
 
 
-def forget_before(acceptor: Acceptor, day_began: SequenceNumbers) -> None:
-    """At the end of a day, keep only its messages, and any that a member has yet to see."""
-    for name, (first, _, _) in day_began.items():
+def forget_before(acceptor: Acceptor, first_of_day: dict[str, int]) -> None:
+    """At the end of a day, keep only its messages, and the latest that a member has yet to see."""
+    for name, first in first_of_day.items():
         if session := acceptor.sessions.get(name):
             next_out, _, unseen_from = session.numbers
-            first = min(first, unseen_from or first)
-            if 1 < first <= next_out and not session.was_reset:
+            first = max(min(first, unseen_from or first), first - MAX_OLDER_UNSEEN)
+            if 1 < first <= next_out:
                 session.trim_store(first, next_out)
-            session.was_reset = False
 
 
 def unsay(acceptor: Acceptor, committed: SequenceNumbers, everything: bool) -> None:
@@ -50,11 +53,12 @@ def unsay(acceptor: Acceptor, committed: SequenceNumbers, everything: bool) -> N
     failed = bool(acceptor.batch.store_error)
     for session in list(acceptor.batch.sessions.values()) if everything or failed else ():
         unsent = session.link.outbox[:] if session.link else []
-        numbered = [text for text in unsent if value(text, "43") != "Y"]
+        numbered = dict.fromkeys(text for text in unsent if value(text, "43") != "Y")
         logon = next((text for text in numbered if value(text, "35") == "A"), None)
         next_out = int(value(logon, "34")) + 1 if logon else committed[session.name][0]
         with suppress(StoreError):
             session.engine.set_numbers(next_out, session.numbers.next_in)
+            session.engine.reload_store()  # or its failed write would fail every read too
         session.unseen_from = min(session.unseen_from, next_out)
         if session.link:
             session.link.outbox[:] = [

@@ -2,36 +2,43 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from ..book.commands import Disconnect, Tick
+from ..book import commands as c
 from ..book.exchange import Exchange
+from ..book.hours import format_time
+from ..book.order import HOUSE_PORTS
 from ..book.reasons import NotAllowed
 from ..book.setup import Listing, Setup
-from .journal import Header, JournalError, Reader, SequenceNumbers
+from .clock import Clock
+from .journal import Committed, JournalError, Reader
 
 _CONFIG_KEYS = {"listings": "symbols", "routing_tables": "routing"}
+# What goes on with no member or operator there, as under the simulator.
+_BACKGROUND = (c.Tick, c.Disconnect, c.SetAwayBook, c.PrintSale, c.ReadIndex)
 
 
 class Recovered(NamedTuple):
+    path: Path
     exchange: Exchange
-    header: Header
+    configured: Setup
+    listed: dict[str, Listing]  # as configured, or as listed since
     time: int
-    numbers: SequenceNumbers
+    committed: Committed
     commands: int
-    untouched: bool  # nothing has happened that a different config could have changed
+    untouched: bool  # no member or operator has done anything that a reset would lose
     end: int
     torn: int
 
 
 def replay(path: Path) -> Recovered:
     reader = Reader(path)
-    header = reader.header
-    exchange, numbers, time = Exchange(header.opening), dict(header.numbers), header.opening.time
-    commands, untouched = 0, not header.opening.trades
+    opening, configured = reader.header.opening, reader.header.configured
+    exchange, committed, time = Exchange(opening), Committed(reader.header.numbers), opening.time
+    commands, untouched = 0, not opening.trades
     apply = exchange.apply
     for record in reader.records():
         try:
@@ -39,39 +46,66 @@ def replay(path: Path) -> Recovered:
                 apply(command, now)
         except NotAllowed as error:
             raise JournalError(f"{path}: a recorded command is now refused: {error}") from None
-        if untouched:
-            untouched = all(isinstance(entry[1], Tick | Disconnect) for entry in record.commands)
+        untouched = untouched and all(_is_background(command) for _, command in record.commands)
         commands += len(record.commands)
-        numbers.update(record.numbers)
+        committed.update(record.numbers)
         time = record.time
-    untouched = untouched and not exchange.day.orders
-    return Recovered(exchange, header, time, numbers, commands, untouched, reader.end, reader.torn)
+    day = exchange.day
+    untouched = untouched and not any(
+        it.bought or it.sold for it in day.blotters.values() if it.remembers
+    )
+    listed = {listing.symbol: listing for listing in configured.listings}
+    for symbol in day.securities.keys() - {listing.symbol for listing in opening.setup.listings}:
+        listed[symbol] = day.securities[symbol].listing
+    return Recovered(
+        path,
+        exchange,
+        configured,
+        listed,
+        time,
+        committed,
+        commands,
+        untouched,
+        reader.end,
+        reader.torn,
+    )
 
 
-def differences(before: Setup, after: Setup) -> list[str]:
+def conflict(found: Recovered, setup: Setup, clock: Clock) -> str:
+    """Why the journal cannot be carried on with, if so. Raises unless nothing would be lost."""
+    date, changes = found.exchange.day.date, ", ".join(_differences(found, setup)[:10])
+    if changes:
+        text = f"the config has changed in a way that would alter the replay: {changes}"
+    elif clock.mode == "wall" and (date, found.time) > clock.start():
+        text = f"its clock, at {date} {format_time(found.time)}, is ahead of the wall clock"
+    else:
+        return ""
+    if found.untouched:
+        return text
+    remedy = "Start as before and run `roost reset` first, or use a new data folder"
+    raise JournalError(f"{found.path}: {text}. {remedy}")
+
+
+def _is_background(command: c.Command) -> bool:
+    return isinstance(command, _BACKGROUND) or getattr(command, "port", "") in HOUSE_PORTS
+
+
+def _differences(found: Recovered, setup: Setup) -> list[str]:
     """The config keys whose change would alter a replay. A symbol that is only added does not."""
-    old, new = asdict(before), asdict(after)
-    for setup in (old, new):
-        setup["listings"] = {listing.symbol: listing for listing in setup["listings"]}
-    new["listings"] = {symbol: new["listings"].get(symbol) for symbol in old["listings"]}
+    old, new = asdict(found.configured), asdict(setup)
+    new["listings"] = {listing.symbol: listing for listing in setup.listings}
+    compared = {listing.symbol for listing in (*found.configured.listings, *setup.listings)}
+    old["listings"] = {symbol: it for symbol, it in found.listed.items() if symbol in compared}
     return [
         key for name in old for key in _changed(_CONFIG_KEYS.get(name, name), old[name], new[name])
     ]
 
 
-def additions(setup: Setup, exchange: Exchange) -> list[Listing]:
-    return [listing for listing in setup.listings if listing.symbol not in exchange.day.securities]
-
-
 def _changed(key: str, old: object, new: object) -> Iterator[str]:
-    if old == new:
-        return
     if isinstance(old, Struct) and isinstance(new, Struct):
         old, new = asdict(old), asdict(new)
     if isinstance(old, dict) and isinstance(new, dict):
-        before: dict[str, object] = old  # pyright: ignore[reportUnknownVariableType]
-        after: dict[str, object] = new  # pyright: ignore[reportUnknownVariableType]
-        for name in before:
-            yield from _changed(f"{key}.{name}", before[name], after.get(name))
-    else:
+        for name, before in cast(dict[str, object], old).items():
+            yield from _changed(f"{key}.{name}", before, cast(dict[str, object], new).get(name))
+    elif old != new:
         yield key

@@ -1,5 +1,7 @@
 """Getting each report to the port that owns the order, and to the drop copy ports."""
 
+import structlog
+
 from ..book import events as e
 from ..sessions.fields import value
 from ..sessions.session import Session
@@ -8,7 +10,11 @@ from .clock import transact_time
 from .reports import Report
 from .sequencer import Sequencer
 
+MAX_REPEATED_TRADES = 10_000
+
 _TRADES = frozenset({e.Filled, e.Busted, e.Corrected, e.Reinstated})
+
+log = structlog.get_logger()
 
 
 class Reporter:
@@ -42,8 +48,10 @@ class Reporter:
                     for drop in drops[terms.port]:
                         if _copies(drop, terms.mpid):
                             drop.send(*reports.of_event(event, drop.port, date) or report)
-            elif isinstance(event, e.CancelRejected) and event.request.port in self._sessions:
-                session = self._sessions[event.request.port]
+            elif isinstance(event, e.CancelRejected):
+                session = self._sessions.get(event.request.port)
+                if session is None or not event.request.client_id:
+                    continue  # the request was not a member's
                 report = reports.of_cancel_reject(event, session.port, date)
                 self.answer(session, report, event.order.terms.mpid if event.order else "")
 
@@ -56,9 +64,17 @@ class Reporter:
 
     def repeat_trades(self, session: Session, unseen: list[str]) -> None:
         """A Logon that resets sequence numbers gives up its resend, but not its position."""
-        for text in unseen:
-            if value(text, "35") in ("8", "UCC") and value(text, "32") != "0":
-                session.say_again(text)
+        if session.port.drop_copy:
+            return  # it has none, and may have been away for weeks
+        trades = [it for it in unseen if value(it, "35") in ("8", "UCC") and value(it, "32") != "0"]
+        if len(trades) > MAX_REPEATED_TRADES:
+            log.warning(
+                "missed trades not repeated",
+                port=session.name,
+                count=len(trades) - MAX_REPEATED_TRADES,
+            )
+        for text in trades[-MAX_REPEATED_TRADES:]:
+            session.say_again(text)
 
 
 def _copies(drop: Session, mpid: str) -> bool:

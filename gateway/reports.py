@@ -7,9 +7,9 @@ from itertools import count
 
 from ..book import events as e
 from ..book.commands import Cancel, NewOrder
-from ..book.ids import format_id
+from ..book.ids import FIRST_REPORT_ID, format_id
 from ..book.order import Order
-from ..book.prices import format_price
+from ..book.prices import format_average, format_price
 from ..book.reasons import Reason
 from ..config.settings import Port
 from ..sessions.fields import Fields, join, printable
@@ -34,9 +34,8 @@ _ORDER_REJECTS = {
 _CANCEL_REJECTS = {Reason.TOO_LATE: 0, Reason.UNKNOWN_ORDER: 1, Reason.FILL_PENDING: 3}
 _NO_FILL = "32=0\x0131=0\x01"
 
-# A fill's ExecID is the book's. Every other report takes one from here: a different first digit,
-# and a start from the real time, so that none repeats after a restart.
-_report_ids = count(2 * 36**11 + time.time_ns() // 1000)
+# A fill's ExecID is the book's. The rest start from the real time, so none repeats after a restart.
+_report_ids = count(FIRST_REPORT_ID + time.time_ns() // 1000)
 _price = lru_cache(maxsize=65_536)(format_price)
 
 
@@ -153,7 +152,7 @@ def _report(
         f"{ids or _new_ids()}150={exec_type}\x0139={status or _status(order, port)}\x01"
         f"{_subject(terms)}38={order.quantity}\x01{pricing}"
         f"59={_TIMES_IN_FORCE[terms.time_in_force]}\x01151={order.leaves}\x0114={filled}\x01"
-        f"6={_average(value, filled) if filled else 0}\x0160={when}\x01{more}"
+        f"6={format_average(value, filled) if filled else 0}\x0160={when}\x01{more}"
     )
     return "8", body, groups
 
@@ -216,14 +215,6 @@ def _status(order: Order, port: Port) -> str:
     if order.leaves:
         return "1" if order.filled or (busted and port.ucc_busts) else "0"
     return "4" if order.cancelled or (busted and not port.ucc_busts) else "2"
-
-
-def _average(value: int, shares: int) -> str:
-    """To a millionth of a dollar."""
-    if not value % shares:
-        return _price(value // shares)
-    dollars, fraction = divmod((value * 200 + shares) // (2 * shares), 1_000_000)
-    return f"{dollars}." + f"{fraction:06}".rstrip("0").ljust(2, "0")
 
 
 def _standing(order: Order, port: Port) -> str:

@@ -30,11 +30,16 @@ _UNSUPPORTED: dict[str, tuple[re.Pattern[str], str]] = {
     for tag, harmless, why in (
         ("15", "USD", "only USD is traded"),
         ("63", "0", "only regular settlement is offered"),
+        ("64", "", "only regular settlement is offered"),
         ("99", r"[0.]+", "stop orders are not supported"),
         ("114", "N", "the exchange does not locate shares for a short sale"),
+        ("120", "USD", "only USD is traded"),
+        ("121", "N", "only USD is traded"),
         ("152", r"[0.]+", "use OrderQty (38)"),
         ("167", "(?!OPT|FUT|FOR|MLEG).*", "only equities are traded"),
         ("168", "", "an order takes effect on arrival"),
+        ("200", "", "only equities are traded"),
+        ("202", r"[0.]+", "only equities are traded"),
         ("210", r"[0.]+", "use MaxFloor (111)"),
         ("386", "0", "use TimeInForce (59)"),
         ("388", "", "use DiscretionAmount (9622)"),
@@ -175,7 +180,9 @@ class RequestReader:
         same = {
             "55": "55" not in fields or symbol_of(fields) == terms.symbol,
             "40": "40" not in fields or (fields["40"] == "P") == pegged,
-            "59": "59" not in fields or TIMES_IN_FORCE.get(fields["59"]) == terms.time_in_force,
+            "59": "59" not in fields
+            or TIMES_IN_FORCE.get(fields["59"]) == terms.time_in_force
+            or (fields["59"] in "01" and terms.time_in_force in ("day", "gtc")),  # GTC acts as day
             "1": fields.get("1", particulars.account) == particulars.account,
             "115": fields.get("115", terms.mpid) == terms.mpid,
             "126": "126" not in fields

@@ -14,6 +14,7 @@ from .fields import Fields, is_number, parse_timestamp
 
 MAX_CLOCK_SKEW_SECONDS = 120
 HEARTBEAT_SECONDS = (5, 300)
+MAX_SUB_ID_LENGTH = 64
 TARGET_SUB_ID = "TEST"
 
 
@@ -53,7 +54,7 @@ def check_terms(logon: Fields, expected: int) -> None:
         raise Refused(f"EncryptMethod (98) is {shown(logon, '98')}; expected 0")
     if not is_number(logon.get("108", "")):
         raise Refused(f"HeartBtInt (108) is {shown(logon, '108')}; expected a number of seconds")
-    if problem := clock_problem(logon):
+    if problem := clock_problem(logon) or sub_id_problem(logon):
         raise Refused(problem)
     if not is_number(logon.get("34", "")):
         raise Refused(f"MsgSeqNum (34) is {shown(logon, '34')}; expected {expected}")
@@ -81,6 +82,13 @@ def clock_problem(message: Fields) -> str:
         f"SendingTime (52) is {shown(message, '52')}; expected the real time in UTC, "
         f"{now:%Y%m%d-%H:%M:%S}, to within {MAX_CLOCK_SKEW_SECONDS} seconds: check the clock"
     )
+
+
+def sub_id_problem(message: Fields) -> str:
+    """Every report repeats them, so they must be short."""
+    if max(len(message.get("50", "")), len(message.get("57", ""))) <= MAX_SUB_ID_LENGTH:
+        return ""
+    return f"a sub-id (50 or 57) is over the limit of {MAX_SUB_ID_LENGTH} characters"
 
 
 def heartbeat_interval(logon: Fields) -> int:

@@ -59,11 +59,12 @@ class Connection(asyncio.BufferedProtocol):
         self._since = time.monotonic()  # of its opening, of its last progress, or of its closing
         self._taken = 0
         self._backed_up = False
+        self._resend_due = False
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
         self._transport.set_write_buffer_limits(self._host.limits.unsent_bytes)
-        self._transmitter = Transmitter(self._transport)
+        self._transmitter = Transmitter(self._transport, self._host.limits.unsent_bytes)
         self.address = str((transport.get_extra_info("peername") or ("0.0.0.0",))[0])
         self.tls = transport.get_extra_info("ssl_object") is not None
         self._host.opened(self)
@@ -134,7 +135,8 @@ class Connection(asyncio.BufferedProtocol):
             self._host.wire_log.record(self.claimed, "out", messages)
         if self._finished:
             self._transmitter.close()
-        elif self.session and self.session.resending:
+        elif self.session and self.session.resending and not self._resend_due:
+            self._resend_due = True
             asyncio.get_running_loop().call_soon(self._continue_resend)
 
     def enforce_limits(self, now: float) -> None:
@@ -145,6 +147,8 @@ class Connection(asyncio.BufferedProtocol):
         elif self.session is None:
             if waited > limits.logon_seconds:
                 self.finish(f"no complete Logon within {limits.logon_seconds} seconds")
+        elif self._transmitter.overflowed:
+            self.abort(f"a fault is holding back over the limit of {limits.unsent_bytes} bytes")
         elif self._backed_up:
             unsent = self._transport.get_write_buffer_size()
             taken = self._transmitter.written - unsent
@@ -158,6 +162,8 @@ class Connection(asyncio.BufferedProtocol):
                 self.abort(f"the client reads too slowly: {unsent} bytes are unsent")
 
     def _take(self, data: memoryview) -> None:
+        if self._reception:
+            self._reception.resent_this_turn = 0
         try:
             for frame in self._framer.feed(data):
                 self._receive(frame)
@@ -220,6 +226,7 @@ class Connection(asyncio.BufferedProtocol):
         self.finish(reason)
 
     def _continue_resend(self) -> None:
+        self._resend_due = False
         if self.session and self.session.resending and not self._backed_up:
             self.session.resend_more()
             self._host.application.commit()

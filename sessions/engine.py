@@ -63,9 +63,8 @@ class _Callbacks(fix.Application):
             if sub_id:
                 header.setField(tag, sub_id)
         if message.isSetField(371) and message.isSetField(58):
-            message.setField(
-                58, f"{message.getField(58)}: {dictionary.label(message.getField(371))}"
-            )
+            text, field = message.getField(58), dictionary.label(message.getField(371))
+            message.setField(58, text if text.endswith(field) else f"{text}: {field}")
         self.sent.append(message.toString())
 
 
@@ -109,7 +108,11 @@ class Engine:
             self.dictionary.validate(fix.Message(text, self.dictionary, True))
         except fix.FIXException as error:
             tag = getattr(error, "field", 0)
-            return f"{error}: {dictionary.label(str(tag))}" if tag else str(error)
+            return (
+                f"{str(error).partition(':')[0]}: {dictionary.label(str(tag))}"
+                if tag
+                else str(error)
+            )
         return ""
 
 

@@ -14,6 +14,7 @@ from .session import Application, Inbound, Link, Session
 
 # QuickFIX holds every message that arrives ahead of a gap until the gap is filled.
 MAX_BYTES_AHEAD = 8 * 2**20
+MAX_RESENDS_OWED = 1_000
 
 _NOT_EVERYDAY = ADMIN_TYPES | UNSUPPORTED_TYPES
 
@@ -31,10 +32,14 @@ class Reception:
         self._waiting: list[Inbound] = []  # passed by QuickFIX, and not yet delivered
         self._gap_until = 0  # the highest number that QuickFIX may be holding back
         self._bytes_ahead = 0
+        self.resent_this_turn = 0
 
     def log_on(self, text: str, logon: Fields) -> None:
         """The Logon has been admitted."""
         session = self._session
+        if session.link:  # a reset in mid-session; QuickFIX would keep what it holds behind a gap
+            self._engine.disconnect()
+            session.resending.clear()
         unseen = session.attach(self._link, logon)
         self._mirror(logon)
         self._converse(rewrite(text, {"108": session.heartbeat_seconds}), logon)
@@ -45,11 +50,12 @@ class Reception:
 
     def receive(self, text: str, fields: Fields) -> None:
         if not is_number(fields.get("34", "")):
-            self.deliver()
-            number = admission.shown(fields, "34")
-            self._session.hang_up(f"MsgSeqNum (34) is {number}; expected a number")
+            self._refuse(f"MsgSeqNum (34) is {admission.shown(fields, '34')}; expected a number")
             return
         if "50" in fields or "57" in fields:
+            if problem := admission.sub_id_problem(fields):
+                self._refuse(problem)
+                return
             self._mirror(fields)
         if fields.get("35") in _NOT_EVERYDAY or self._gap_until:
             self.deliver()
@@ -69,6 +75,10 @@ class Reception:
             session.batch.sessions[session.name] = session
             session.batch.deliver(self._owner.application, session, run)
 
+    def _refuse(self, problem: str) -> None:
+        self.deliver()
+        self._session.hang_up(problem)
+
     def _in_turn(self, said: list[str]) -> list[str]:
         """QuickFIX has spoken, as with a Reject, ahead of the answers to earlier messages."""
         outbox = self._link.outbox
@@ -84,24 +94,41 @@ class Reception:
 
     def _converse(self, text: str, fields: Fields) -> None:
         """The slower way in: for session messages, and for anything while a gap is open."""
-        session, kind, said = self._session, fields.get("35", ""), list[str]()
-        latest = self._engine.numbers()[0] - 1
-        wanted = resends.wanted(fields, latest) if kind == "2" else None
+        kind, said = fields.get("35", ""), list[str]()
+        (next_out, expected), number = self._engine.numbers(), int(fields["34"])
+        wanted = resends.wanted(fields, next_out - 1) if kind == "2" else None
         if kind in UNSUPPORTED_TYPES:  # the gateway answers it, so its body need not validate
             text = _header_only(text, kind)
-        elif wanted:
-            text = rewrite(text, {"7": wanted[0], "16": wanted[: resends.SLICE][-1]})
-        elif wanted is not None:  # QuickFIX would answer with a gap fill that goes backwards
-            why = f"there is nothing to resend in that range; the last message sent is {latest}"
-            session.send("3", join([("45", fields["34"]), ("372", 2), ("373", 5), ("58", why)]))
+        elif wanted is not None or (kind == "3" and number > expected):
+            # QuickFIX would serve a whole resend at once, and count a Reject across a gap.
             text = _header_only(text, "0")
         delivered, ended = self._engine.receive(text, said, after_gap=True)
-        if wanted and any(value(message, "43") == "Y" for message in said):
-            said, session.resending = resends.in_order(said, wanted[0]), wanted[resends.SLICE :]
+        if kind == "5" and number != expected:  # it counts a Logout across a gap too
+            self._engine.set_numbers(self._engine.numbers()[0], expected)
         self._link.outbox += said
         self._waiting += ((dict(split(message)), message) for message in delivered)
+        # Only these are known to be freed: QuickFIX keeps any that a SequenceReset jumps over.
+        self._bytes_ahead -= sum(
+            len(it) for held, it in self._waiting if held["34"] != fields["34"]
+        )
         self.deliver()
         self._review(said, text, fields, ended)
+        if wanted is not None and self._session.link is self._link:
+            self._resend(wanted, fields)
+
+    def _resend(self, wanted: range, request: Fields) -> None:
+        session = self._session
+        if not wanted:
+            why = f"nothing in that range has been sent; this is {session.numbers.next_out}"
+            session.send("3", join([("45", request["34"]), ("372", 2), ("373", 5), ("58", why)]))
+        elif len(session.resending) >= MAX_RESENDS_OWED:
+            session.hang_up(
+                f"over the limit of {MAX_RESENDS_OWED} ResendRequests awaiting an answer"
+            )
+        else:
+            session.resending.append(wanted)
+            while session.resending and self.resent_this_turn < resends.SLICE:
+                self.resent_this_turn += session.resend_more()
 
     def _review(self, said: list[str], text: str, fields: Fields, ended: bool) -> None:
         """Work out what QuickFIX made of a message that it did not simply deliver."""
@@ -114,7 +141,10 @@ class Reception:
         if said:
             session.check_stored(said[-1])
         if ended or logout:
-            self._link.finish(self._diagnose(fields, value(logout, "58")))
+            reason, outbox = self._diagnose(fields, value(logout, "58")), self._link.outbox
+            if reason and logout in outbox[-1:] and not value(logout, "58"):
+                outbox[-1] = enclose(join([*split(logout)[2:-1], ("58", reason)]))
+            self._link.finish(reason)
             return
         number, expected = int(fields["34"]), self._engine.numbers()[1]
         if number > expected:
@@ -123,7 +153,7 @@ class Reception:
             if self._bytes_ahead > MAX_BYTES_AHEAD:
                 session.hang_up(f"too much was sent without resending from MsgSeqNum {expected}")
         elif expected > self._gap_until:
-            self._gap_until = self._bytes_ahead = 0
+            self._gap_until = 0
 
     def _diagnose(self, fields: Fields, said: str) -> str:
         """Why this message ended the session. Empty for a proper Logout."""

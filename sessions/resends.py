@@ -25,10 +25,10 @@ def replay(engine: EngineSession, comp_id: str, name: str, numbers: range) -> li
     engine.receive(
         enclose(join([*header, ("7", numbers[0]), ("16", numbers[-1])])), sent, after_gap=False
     )
-    return in_order(sent, numbers[0])
+    return _in_order(sent, numbers[0])
 
 
-def in_order(sent: list[str], first: int) -> list[str]:
+def _in_order(sent: list[str], first: int) -> list[str]:
     """QuickFIX shows us each resent message before the gap fill that must precede it, and can
     number its last gap fill from the start of the range instead of from where it had got to.
     """

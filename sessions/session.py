@@ -1,6 +1,7 @@
 """One port's FIX session, which outlasts the connections that carry it."""
 
 import datetime
+from collections import deque
 from typing import NamedTuple, Protocol
 
 import structlog
@@ -14,6 +15,8 @@ from .store import Store
 from .transmitter import Distortion
 
 Inbound = tuple[Fields, str]
+
+_STORE_FAILED = "a message store cannot be written"
 
 log = structlog.get_logger()
 
@@ -79,9 +82,9 @@ class Session:
         self.store = store
         self.engine = engine
         self.unkept_from = 0  # while the store cannot be written: the first number not in it
-        self.was_reset = False  # since the trading day began
         self.unseen_from = engine.numbers()[0]
-        self.resending = range(0)  # what a ResendRequest is still owed
+        self.resending: deque[range] = deque()  # what ResendRequests are still owed
+        self._wiped: list[str] = []  # unseen messages that are no longer in the store
         self.comp_id = comp_id
         self.batch = batch
         self._sub_ids = ""
@@ -105,7 +108,7 @@ class Session:
         if not keep:
             self.engine.keep_messages(False)
         if not self.engine.send(f"35={kind}\x01{self._sub_ids}{body}", sent, groups):
-            batch.store_error = f"the message store of {self.name} cannot be written"
+            batch.store_error = _STORE_FAILED
         if not keep:
             self.engine.keep_messages(not self.unkept_from)
 
@@ -116,16 +119,21 @@ class Session:
         self.send(value(text, "35"), join(body), groups=True)
 
     def attach(self, link: Link, logon: Fields) -> list[str]:
-        """Returns what was sent in the member's absence, if its Logon is about to wipe that."""
-        next_out, reset = self.engine.numbers()[0], logon.get("141") == "Y"
-        wiped = reset and 0 < self.unseen_from < next_out
-        unseen = self.store.read(self.unseen_from, next_out) if wiped else []
+        """Returns what was sent in the member's absence, and can no longer be resent."""
+        if reset := logon.get("141") == "Y":
+            self.rescue_unseen(1)
+        unseen, self._wiped = self._wiped, []
         self.link, self.unseen_from = link, 0
-        self.was_reset |= reset
         self.heartbeat_seconds = admission.heartbeat_interval(logon)
         self.since, self.last_problem = datetime.datetime.now(datetime.UTC), ""
         log.info("logon", port=self.name, address=link.address, reset=reset)
         return unseen
+
+    def rescue_unseen(self, first: int) -> None:
+        """The store is about to lose everything from this number on."""
+        first, next_out = max(first, self.unseen_from), self.engine.numbers()[0]
+        if self.unseen_from and first < next_out:
+            self._wiped += self.store.read(first, next_out)
 
     def tick(self) -> None:
         link = self.link
@@ -141,13 +149,26 @@ class Session:
             link.finish(silence)
 
     def resend(self, numbers: range) -> None:
-        if self.link:
-            self.link.outbox += resends.replay(self.engine, self.comp_id, self.name, numbers)
-            self.batch.sessions[self.name] = self
+        """What was stored before the disk failed can be resent, though nothing new is stored."""
+        if self.link is None:
+            return
+        stored = (
+            numbers[: max(self.unkept_from - numbers.start, 0)] if self.unkept_from else numbers
+        )
+        for part, kept in ((stored, True), (numbers[len(stored) :], False)):
+            if part:
+                self.engine.keep_messages(kept)
+                self.link.outbox += resends.replay(self.engine, self.comp_id, self.name, part)
+        self.engine.keep_messages(not self.unkept_from)
+        self.batch.sessions[self.name] = self
 
-    def resend_more(self) -> None:
-        self.resend(self.resending[: resends.SLICE])
-        self.resending = self.resending[resends.SLICE :]
+    def resend_more(self) -> int:
+        """Resend one slice, and return how many numbers it covered."""
+        owed = self.resending.popleft()
+        if rest := owed[resends.SLICE :]:
+            self.resending.appendleft(rest)
+        self.resend(owed[: resends.SLICE])
+        return len(owed) - len(rest)
 
     def log_out(self, text: str) -> None:
         """Send a Logout. The connection ends on the member's answer, or two seconds on."""
@@ -165,7 +186,8 @@ class Session:
     def detach(self, reason: str, application: Application) -> None:
         reason, self._farewell = self._farewell or reason, ""
         self.engine.disconnect()
-        self.link, self.resending, self.distortion = None, range(0), None
+        self.link = self.distortion = None
+        self.resending.clear()
         self.unseen_from = self.engine.numbers()[0]
         self.since, self.last_problem = datetime.datetime.now(datetime.UTC), reason
         self.batch.sessions[self.name] = self
@@ -195,13 +217,14 @@ class Session:
         self.engine.keep_messages(not first)
 
     def forget_unseen(self) -> None:
+        self._wiped = []
         if self.unseen_from:
             self.unseen_from = self.engine.numbers()[0]
 
     def check_stored(self, text: str) -> None:
         """QuickFIX says nothing if it fails to store a message of its own."""
         if value(text, "43") != "Y" and int(value(text, "34")) >= self.engine.numbers()[0]:
-            self.batch.store_error = f"the message store of {self.name} cannot be written"
+            self.batch.store_error = _STORE_FAILED
 
     def mirror(self, sub_ids: tuple[str, str]) -> None:
         """Replies, and unsolicited reports too, carry these in SenderSubID and TargetSubID."""

@@ -9,6 +9,7 @@ import re
 from pathlib import Path
 
 from .dictionary import BEGIN_STRING
+from .framing import MAX_FRAME_BYTES
 
 _ENTRY = re.compile(r"(?<![^ ])([0-9]+),([0-9]+),([0-9]+) ")
 
@@ -26,6 +27,12 @@ class Store:
                 file.seek(offset)
                 messages.append(file.read(size).decode(errors="replace"))
         return messages
+
+    def last(self) -> str:
+        """The start of the message stored last, which is enough for its header."""
+        with self._messages.open("rb") as file:
+            file.seek(max(file.seek(0, os.SEEK_END) - 2 * MAX_FRAME_BYTES, 0))
+            return file.read().rpartition(b"8=FIX.4.2\x019=")[2][:1024].decode(errors="replace")
 
     def trim(self, first: int, end: int) -> None:
         """Forget every other message. QuickFIX must reload the store afterwards."""

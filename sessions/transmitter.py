@@ -9,7 +9,7 @@ from .fields import TRAILER_LENGTH
 
 SPLIT_GAP_SECONDS = 0.002
 BATCH_WAIT_SECONDS = 1.0
-MAX_DELAYED_PIECES = 1_000_000
+PIECE_COST = 100  # bytes of memory that each delayed write takes besides its own
 
 
 class Distortion(Struct):
@@ -40,8 +40,10 @@ def _with_wrong_checksum(text: str) -> str:
 class Transmitter:
     """Writes in order, whatever delays, splits and batches have been asked for."""
 
-    def __init__(self, transport: asyncio.Transport) -> None:
+    def __init__(self, transport: asyncio.Transport, most_delayed: int) -> None:
         self.written = 0
+        self.overflowed = False  # nothing more is written, and the connection must be dropped
+        self._room = most_delayed
         self._transport = transport
         self._loop = asyncio.get_running_loop()
         self._delayed: deque[tuple[float, bytes]] = deque()
@@ -50,6 +52,8 @@ class Transmitter:
         self._closing = False
 
     def write(self, messages: list[str], distortion: Distortion | None) -> None:
+        if self.overflowed:
+            return
         if distortion is None and not (self._delayed or self._batch):
             self._write("".join(messages).encode())
             return
@@ -74,19 +78,23 @@ class Transmitter:
         if not data:
             return
         idle, size = not self._delayed, distortion.split_bytes or len(data)
+        self._room -= len(data) + PIECE_COST * len(range(0, len(data), size))
+        if self._room < 0:
+            self.overflowed = True
+            return
         due = self._loop.time() + distortion.delay_ms / 1000
         for start in range(0, len(data), size):
             if self._delayed:
                 due = max(due, self._delayed[-1][0] + SPLIT_GAP_SECONDS * (size < len(data)))
             self._delayed.append((due, data[start : start + size]))
-        if len(self._delayed) > MAX_DELAYED_PIECES:
-            self._transport.abort()
-        elif idle:
+        if idle:
             self._drain()
 
     def _drain(self) -> None:
         while self._delayed and self._delayed[0][0] <= self._loop.time():
-            self._write(self._delayed.popleft()[1])
+            _, piece = self._delayed.popleft()
+            self._room += len(piece) + PIECE_COST
+            self._write(piece)
         if self._transport.is_closing():
             self._delayed.clear()
         elif self._delayed:

@@ -29,7 +29,7 @@ class Request(NamedTuple):
     entry_types: frozenset[str]
     depth: int
     incremental: bool
-    message_number: str = ""
+    message_number: str = ""  # so that only the very same message makes an equal Request
 
 
 def read(day: Day, fields: Fields, text: str) -> Request:

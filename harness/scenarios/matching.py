@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from typing import NamedTuple, cast
-from zoneinfo import ZoneInfo
 
 from ...config.errors import suggest
+from ...gateway.clock import NEW_YORK
 from ...sessions.dictionary import FIELD_TYPES, VALUE_NAMES, label
 from ...sessions.fields import Pairs, checksum_problem, parse_timestamp
 from ..message import Message
@@ -114,7 +114,7 @@ def _entries(pairs: Pairs) -> list[Pairs]:
 
 def _eastern(timestamp: str) -> str:
     with suppress(ValueError):
-        return f"{parse_timestamp(timestamp).astimezone(ZoneInfo('America/New_York')):%H:%M:%S.%f}"
+        return f"{parse_timestamp(timestamp).astimezone(NEW_YORK):%H:%M:%S.%f}"
     return timestamp
 
 

@@ -97,6 +97,7 @@ def test_a_member_sees_and_tests_only_itself(guarded):
     assert status_of(one.fault, "FIRM2", "drop") == status_of(one.review, other_fill) == 404
     for forbidden in (one.reset, one.halt, lambda: one.bust(own_fill), lambda: one.advance(1)):
         assert status_of(forbidden) == 403
+    assert status_of(one.get, "/api/orders", limit=10_001) == 403
     assert status_of(one.review, own_fill, factors="news", erroneous=True) == 403
 
     assert one.review(own_fill)["status"] == "decided"

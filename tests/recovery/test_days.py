@@ -6,6 +6,7 @@ import pytest
 
 from roost.gateway.holidays import is_trading_day
 from roost.harness.control import ControlError
+from roost.harness.process import StartError
 
 from support.wire import only
 
@@ -87,3 +88,25 @@ def test_holidays(year, holidays):
     days = (datetime.date(year, 1, 1) + datetime.timedelta(n) for n in range(365))
     shut = [f"{day:%m-%d}" for day in days if day.weekday() < 5 and not is_trading_day(day)]
     assert shut == holidays.split()
+
+
+def test_a_reset_logon_s_day_is_kept_across_a_restart_and_the_wall_clock_cannot_go_back(
+    start, tmp_path
+):
+    arguments = "--data", tmp_path, "--frozen"
+    exchange = start(*arguments)
+    for orders in (5, 10):
+        exchange.control.advance(86_400)
+        client = exchange.client("FIRM2")
+        for _ in range(orders):
+            client.order("buy", 100, "ABC", "8.00")
+        client.logout()
+    exchange.stop()
+    with pytest.raises(StartError, match="is ahead of the wall clock"):
+        start("--data", tmp_path, "--clock", "wall")
+    exchange = start(*arguments)
+    exchange.control.advance(86_400)
+    client.address = exchange.fix_address
+    client.logon(reset=False)
+    client.send("2", BeginSeqNo=2, EndSeqNo=11)
+    assert [it.get(150) for it in client.drain()] == ["0"] * 10

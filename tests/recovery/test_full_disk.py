@@ -54,13 +54,15 @@ def test_a_full_disk_stops_order_entry_and_loses_nothing(start, tmp_path, head_s
     with pytest.raises(ControlError, match="disk is full"):
         control.halt("ABC")
     leaver.logout()
+    client.send("2", BeginSeqNo=numbers[0], EndSeqNo=0)
+    assert [it[11] for it in client.drain() if it.get(150) == "0"] == accepted
 
     if ending == "kill":
         exchange.process.kill()
         exchange.stop()
         exchange = start("--data", tmp_path, "--frozen")
         client.address, control = exchange.fix_address, exchange.control
-        assert int(client.logon(reset=False)[34]) == numbers[-1] + 1
+        assert int(client.logon(reset=False)[34]) == numbers[-1] + 2
     else:
         limit_files(exchange, resource.RLIM_INFINITY)
         wait_until(lambda: healthy(control))

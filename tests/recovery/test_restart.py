@@ -7,6 +7,7 @@ import pytest
 
 from roost.harness.process import StartError
 
+from support.waiting import wait_until
 from support.wire import only, roost
 
 STATE = ("/api/symbols", "/api/symbols/ABC", "/api/orders", "/api/trades", "/api/reviews")
@@ -61,7 +62,7 @@ def test_everything_comes_back_after_a_kill(start, tmp_path):
 def test_cancel_on_disconnect_applies_after_a_kill(start, tmp_path):
     exchange = start("--data", tmp_path)
     client = exchange.client()
-    client.order("buy", 100, "ABC", "8.00")
+    client.order("buy", 100, "ABC", "8.00", SenderSubID="DESK")
     client.drain()
     exchange.process.kill()
     exchange.stop()
@@ -70,7 +71,7 @@ def test_cancel_on_disconnect_applies_after_a_kill(start, tmp_path):
     client.address = exchange.fix_address
     client.logon(reset=False)
     client.send("2", BeginSeqNo=4, EndSeqNo=4)
-    assert only(client.drain()).pick(43, 150) == ("Y", "4")
+    assert only(client.drain()).pick(43, 150, 57) == ("Y", "4", "DESK")
 
 
 def test_format_1_opens_whole_and_a_torn_last_record_is_dropped(start, data):
@@ -126,7 +127,15 @@ def test_a_config_change_is_refused_only_if_it_would_alter_the_replay(start, dat
         "--data", data, config='symbols = "more/symbols.csv"\n[limits]\nconnections = 9'
     )
     assert exchange.control.book("NEW")["previous_close"] == "1.00"
+    exchange.stop()
+    symbols = tmp_path / "more" / "symbols.csv"
+    symbols.write_text(symbols.read_text().replace("NEW,1.00", "NEW,2.00"))
+    with pytest.raises(StartError, match=r"symbols\.NEW\.previous_close"):
+        start("--data", data, config='symbols = "more/symbols.csv"')
+
+    exchange = start("--data", data, "--simulate")
     exchange.control.reset()
+    wait_until(lambda: exchange.control.book("ABC")["asks"])
     exchange.stop()
     assert start("--data", data, config=changed).control.book("ABC")["asks"] == []
 

@@ -4,6 +4,7 @@ import datetime
 
 import pytest
 
+from support.waiting import wait_until
 from support.wire import only, wait_for_logout
 
 ORDER = {11: "a", 55: "ABC", 54: 1, 38: 100, 40: 2, 44: "8.00"}
@@ -57,6 +58,8 @@ def test_accepted(exchange, changes, echoed):
         ({114: "Y"}, 0, "Z: LocateReqd (114) is Y"),
         ({99: "7"}, 0, "Z: StopPx (99)"),
         ({15: "EUR"}, 0, "Z: Currency (15)"),
+        ({64: "20270101"}, 0, "Z: FutSettDate (64)"),
+        ({201: 1, 202: 10}, 0, "Z: StrikePrice (202)"),
         ({18: "G"}, 0, "Z: ExecInst (18) is G"),
         ({18: "M"}, 0, "Z: ExecInst (18) is M"),
         ({40: "P"}, 0, "Z: ExecInst (18) is missing"),
@@ -205,3 +208,24 @@ def test_cancel_on_disconnect_is_by_port_and_is_resent(exchange, leave):
     clients[0].send("2", BeginSeqNo=3, EndSeqNo=0)
     report = only(it for it in clients[0].drain() if it.type == "8")
     assert report.pick(43, 150, 11, 58) == ("Y", "4", "a", "A: cancelled on disconnect")
+
+
+def test_a_big_cancel_on_disconnect_spares_the_next_logon_s_orders(exchange):
+    client = exchange.client()
+    client.send_bytes(b"".join(client.compose("D", ORDER | {11: number}) for number in range(4500)))
+    client.drain()
+    client.logout()
+    client.logon()
+    client.send("D", ORDER | {44: "7.00"})
+    wait_until(lambda: exchange.control.book("ABC")["bids"] == [["7.00", 100]])
+
+
+def test_the_cancel_after_a_refused_replace_is_not_itself_refused_to_the_member(exchange):
+    client, control = exchange.client(), exchange.control
+    control.call("PATCH", "/api/venues/ARCA", {"delay_ms": 1000})
+    control.quote("ARCA", "ABC", asks=[("8.00", 100)])
+    client.send("D", ORDER)
+    client.replace("a", ClOrdID="b", OrderQty=30_000, CancelOrigOnReject=True)
+    assert [it.type for it in client.drain()] == ["8", "9"]
+    control.advance(1)
+    assert only(client.drain())[150] == "2"

@@ -1,9 +1,11 @@
 """The session protocol's harder corners, and what QuickFIX alone would get wrong."""
 
 import datetime
+from contextlib import suppress
 
 import pytest
 
+from roost.harness.client import Disconnected
 from roost.harness.control import ControlError
 from roost.sessions.fields import enclose
 
@@ -90,6 +92,63 @@ def test_answers_to_one_packet_come_in_its_order(exchange):
     ]
 
 
+def test_a_logout_across_a_gap_does_not_lose_the_missing_order(exchange):
+    client = exchange.client()
+    client.compose("D", ORDER)
+    client.logout()
+    client.logon(reset=False)
+    assert client.receive().pick(35, 7) == ("2", "2")
+
+
+def test_nor_does_a_reject(exchange):
+    client = exchange.client()
+    missing = client.compose("D", ORDER)
+    client.send("3", RefSeqNum=1)
+    assert client.receive().pick(35, 7) == ("2", "2")
+    client.send_bytes(missing)
+    assert only(client.drain())[150] == "0"
+
+
+def test_each_of_several_resend_requests_is_served_whole(exchange):
+    client = exchange.client()
+    for _ in range(700):
+        client.order("buy", 1, "T01", "1.00")
+    client.drain()
+    client.send_bytes(client.compose("2", {7: 2, 16: 650}) + client.compose("2", {7: 700, 16: 701}))
+    assert [int(client.receive()[34]) for _ in range(651)] == [*range(2, 651), 700, 701]
+
+
+def test_a_reset_in_mid_session_forgets_what_waited_behind_a_gap(exchange):
+    client = exchange.client()
+    client.send("D", ORDER | {34: 3, 11: "stale"})
+    assert client.receive().type == "2"
+    client.next_out = 1
+    client.send("A", {98: 0, 108: 30, 141: "Y"})
+    for name in "ab":
+        client.send("D", ORDER | {11: name})
+    assert [it.pick(34, 11) for it in client.drain()] == [("1", None), ("2", "a"), ("3", "b")]
+
+
+def test_messages_that_a_sequence_reset_jumps_over_still_count_as_held(exchange):
+    client = exchange.client()
+    with suppress(Disconnected):
+        for _ in range(3):
+            gap, client.next_out = client.next_out, client.next_out + 1
+            for _ in range(60):
+                client.send("D", ORDER | {58: "x" * 60_000})
+            client.send("4", {34: gap, 123: "Y", 36: client.next_out})
+    assert "too much was sent" in wait_for_logout(exchange, "FIRM1")
+
+
+def test_a_delay_cannot_hold_back_more_than_the_unsent_limit(start):
+    exchange = start(config="[limits]\nunsent_bytes = 100000")
+    client = exchange.client()
+    exchange.control.fault("FIRM1", "delay", milliseconds=600_000)
+    for _ in range(2):
+        client.send("1", TestReqID="x" * 60_000)
+    assert "limit of 100000 bytes" in wait_for_logout(exchange, "FIRM1")
+
+
 def test_only_so_much_is_held_ahead_of_a_gap(exchange):
     client = exchange.client()
     client.next_out += 1
@@ -155,6 +214,7 @@ def test_a_data_field_of_the_wrong_length_is_rejected(exchange, length):
     [
         ({"MsgSeqNum": 1}, ["5"], "MsgSeqNum too low, expecting 2 but received 1"),
         ({"MsgSeqNum": "two"}, ["5"], "MsgSeqNum (34) is 'two'; expected a number"),
+        ({"SenderSubID": "x" * 65}, ["5"], "over the limit of 64 characters"),
         ({"TargetCompID": "NYSE"}, ["3", "5"], "expected 49=FIRM1 and 56=BATS"),
         ({"SenderCompID": "FIRM2"}, ["3", "5"], "expected 49=FIRM1 and 56=BATS"),
         ({"SendingTime": datetime.datetime(2010, 5, 6)}, ["3", "5"], "check the clock"),
@@ -164,8 +224,8 @@ def test_a_data_field_of_the_wrong_length_is_rejected(exchange, length):
 def test_a_dropped_session_leaves_a_diagnosis(exchange, fields, answers, diagnosis):
     client = exchange.client()
     client.send("D", ORDER, **fields)
-    assert [client.receive().type for _ in answers] == answers
-    client.close()
+    received = client.until_closed()
+    assert ([it.type for it in received], 58 in received[-1]) == (answers, True)
     assert diagnosis in wait_for_logout(exchange, "FIRM1")
     assert exchange.control.get("/api/orders") == []
 
@@ -195,6 +255,19 @@ def test_a_logon_that_resets_still_gets_the_trades_that_it_missed(exchange):
     member.logout()
     member.logon(reset=True)
     assert member.drain() == []
+
+
+def test_so_does_a_member_whose_numbers_the_operator_has_lowered(exchange):
+    member = exchange.client("FIRM2")
+    member.order("sell", 100, "ABC", "8.00")
+    member.logout()
+    exchange.control.order("buy", 60, "ABC", "8.00")
+    exchange.control.call(
+        "PUT", "/api/sessions/FIRM2/sequence-numbers", {"next_out": 1, "next_in": 1}
+    )
+    member.next_out = 1
+    member.logon(reset=False)
+    assert only(member.drain()).pick(34, 32) == ("2", "60")
 
 
 def test_the_operator_logs_a_session_out_and_sets_its_numbers(exchange):
