@@ -1,6 +1,8 @@
 # QUICKFIX=official compiles QuickFIX's own package instead of using the prebuilt wheel.
 QUICKFIX ?= wheel
 PYTHON ?= python3
+# Several tests wait on real heartbeats, so even two cores are better used by three workers.
+WORKERS ?= 3
 
 ifeq ($(QUICKFIX),official)
 VENV := .venv-official
@@ -19,7 +21,7 @@ run: $(VENV)/.run
 	@exec $(BIN)/roost serve --simulate $(ARGS)
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -n auto $(ARGS)
+	$(BIN)/python -m pytest -n $(WORKERS) --dist loadfile $(ARGS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
