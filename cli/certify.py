@@ -1,5 +1,6 @@
 """`roost certify`: lead a firm's client through certification on a running exchange."""
 
+import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -94,6 +95,7 @@ def _run(guide: Guide, checklist: Checklist, tests: Sequence[str], typing: bool)
         if typing:
             click.echo("Type answers here; skip passes over a test, and stop ends the run.")
     expected = len(progress.finished) + len(progress.queued) + bool(progress.running)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # or the run would go on unattended
     try:
         outcomes = guide.follow(progress, typing)
     except KeyboardInterrupt:

@@ -119,6 +119,7 @@ class Sequencer:
     def close(self) -> None:
         if self._timer:
             self._timer.cancel()
+        self.stopped = "the exchange is shutting down"
         self.recorder.close(self._reading())
 
     def _apply(self, command: Command, now: int) -> list[Event]:

@@ -20,6 +20,16 @@ def test_a_signal_logs_members_out_and_ends_cleanly(start, number):
     assert events == ["listening", "logon", "logon", "logout", "logout"]
 
 
+def test_what_a_shutdown_leaves_uncancelled_the_restart_cancels(start, tmp_path):
+    exchange = start("--data", tmp_path)
+    client, order = exchange.client(), {55: "T01", 54: 1, 38: 1, 40: 2, 44: 1}
+    client.send_bytes(b"".join(client.compose("D", order | {11: number}) for number in range(9000)))
+    client.drain()
+    exchange.process.terminate()
+    assert exchange.process.wait(30) == 0
+    assert start("--data", tmp_path).control.book("T01")["bids"] == []
+
+
 def test_a_port_in_use_is_one_line(exchange):
     port = exchange.fix_address[1]
     result = roost("serve", "--fix-port", port, "--http-port", 0)
