@@ -26,6 +26,7 @@ _SUMMARY = {
     "41": "| of ", "108": "heartbeat ", "141": "reset ", "7": "from ", "16": "to ",
     "36": "next ", "45": "of message ", "112": "", "43": "| PossDup ", "58": "| ",
 }  # fmt: skip
+_PLAINER = {("20", "1"): "busted", ("20", "2"): "corrected"}
 _NOT_WORTH_SAYING = {("20", "0"), ("32", "0"), ("31", "0"), ("31", "0.00")}
 
 
@@ -128,7 +129,7 @@ def _line(logged: Logged) -> Line:
     fields = {tag: it for tag, _, it in (part.partition("=") for part in text.split(SOH))}
     kind = fields.get("35", "")
     summary = (
-        word + _meaning(tag, fields[tag])
+        word + (_PLAINER.get((tag, fields[tag])) or _meaning(tag, fields[tag]))
         for tag, word in _SUMMARY.items()
         if tag in fields and (tag, fields[tag]) not in _NOT_WORTH_SAYING
     )
