@@ -98,6 +98,8 @@ def footprint(lobster: Path | None, runs: int) -> None:
         before = resident_bytes(exchange)
         flood(driver, take(flows.resting(PORTS, SYMBOLS), 1_000_000))
         print(f"memory: {(resident_bytes(exchange) - before) / 1e6:.0f} bytes a resting order")
+        trips = driver.round_trips(take(flows.resting(PORTS, SYMBOLS, "t"), 5 * ROUND_TRIPS))
+        print("round trip on that book, µs:", *(f"{k} {v:.0f}" for k, v in trips._asdict().items()))
     for flow, requests in {
         "resting": take(flows.resting(PORTS, SYMBOLS), 500_000),
         "mix": mixed_flow(lobster, PORTS[0], SYMBOLS[0], 500_000),
