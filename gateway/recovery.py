@@ -76,7 +76,7 @@ def conflict(found: Recovered, setup: Setup, clock: Clock) -> str:
     date, changes = found.exchange.day.date, ", ".join(_differences(found, setup)[:10])
     if changes:
         text = f"the config has changed in a way that would alter the replay: {changes}"
-    elif clock.mode == "wall" and (date, found.time) > clock.start():
+    elif not clock.can_be_moved and (date, found.time) > clock.start():
         text = f"its clock, at {date} {format_time(found.time)}, is ahead of the wall clock"
     else:
         return ""
