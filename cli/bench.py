@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from .remote import print_table
+from .remote import fix_address, print_table
 
 
 @click.command(context_settings={"show_default": True})
@@ -62,12 +62,10 @@ Venue = tuple[tuple[str, int], list[str], list[str]]  # its address, ports and s
 
 
 def _running(fix: str, options: dict[str, Any]) -> Venue:
-    host, _, port = fix.rpartition(":")
-    if not host or not port.isdecimal() or int(port) > 65_535:
-        raise click.BadParameter(f"expected HOST:PORT, not {fix!r}", param_hint="--fix")
+    address = fix_address(fix)
     if options["sessions"] != 1:
         raise click.UsageError("--sessions needs a private exchange; leave out --fix")
-    return (host.strip("[]"), int(port)), [options["sender"]], [options["symbol"]]
+    return address, [options["sender"]], [options["symbol"]]
 
 
 def _private(stack: ExitStack, options: dict[str, Any]) -> Venue:

@@ -1,6 +1,5 @@
 """`roost decode`."""
 
-import gzip
 import io
 import json
 import sys
@@ -10,7 +9,7 @@ from typing import BinaryIO, cast
 
 import click
 
-from ..config.text import encoding_of
+from ..config.text import encoding_of, unzipped
 from ..sessions.decoding import Decoded, decode_line
 from .remote import cell
 
@@ -42,10 +41,8 @@ def decode(logs: tuple[BinaryIO, ...], problems: bool, as_json: bool) -> None:
 
 
 def _lines(log: BinaryIO) -> Iterator[str]:
-    reader = io.BufferedReader(cast(io.RawIOBase, log))
     try:
-        if reader.peek(2).startswith(b"\x1f\x8b"):
-            reader = io.BufferedReader(cast(io.RawIOBase, gzip.open(reader)))  # noqa: SIM115
+        reader = unzipped(io.BufferedReader(cast(io.RawIOBase, log)))
         encoding = encoding_of(reader.peek(4))
         errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"
         text = io.TextIOWrapper(reader, encoding, errors)

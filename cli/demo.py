@@ -4,7 +4,7 @@ import click
 
 from ..harness.message import Message
 from ..harness.process import ExchangeProcess, StartError
-from ..sessions.dictionary import VALUE_NAMES
+from ..sessions.dictionary import meaning
 
 _OFFERS = (("8.05", 100), ("8.15", 100), ("8.20", 100), ("8.60", 1000))
 
@@ -39,11 +39,11 @@ def demo(raw: bool) -> None:
 
 def _print(reports: list[Message], raw: bool) -> None:
     for report in reports:
-        kind = VALUE_NAMES["150"][report["ExecType"]].replace("_", " ")
+        kind = meaning("150", report["ExecType"])
         if report["LastShares"] != "0":
             detail = f"{report['LastShares']} at {report['LastPx']} on {report['ContraBroker']}"
         else:
-            side, price = VALUE_NAMES["54"][report["Side"]], report.get("Price", "market")
+            side, price = meaning("54", report["Side"]), report.get("Price", "market")
             detail = report.get(
                 "Text", f"{side} {report['OrderQty']} {report['Symbol']} at {price}"
             )

@@ -7,7 +7,7 @@ from typing import Any
 import structlog
 from structlog.typing import EventDict, Processor
 
-from ..sessions.fields import printable
+from ..sessions.fields import readable
 
 
 class _Stderr:
@@ -45,5 +45,5 @@ def configure(as_json: bool) -> None:
 def _keep_text_as_text(_logger: Any, _method: str, event: EventDict) -> EventDict:
     for key, value in event.items():
         if isinstance(value, str):
-            event[key] = printable(value.replace("\x01", "|"))
+            event[key] = readable(value)
     return event

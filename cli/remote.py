@@ -8,7 +8,7 @@ from typing import Any, Concatenate, ParamSpec, cast
 import click
 
 from ..harness.control import Control, ControlError
-from ..sessions.fields import printable
+from ..sessions.fields import readable
 
 P = ParamSpec("P")
 Row = Mapping[str, Any]
@@ -49,6 +49,13 @@ def remote(
     return decorate
 
 
+def fix_address(text: str) -> tuple[str, int]:
+    host, _, port = text.rpartition(":")
+    if not (host and port.isdecimal() and len(port) < 6 and 0 < int(port) < 65_536):
+        raise click.UsageError(f"--fix takes HOST:PORT, such as 127.0.0.1:9878, not {text!r}")
+    return host.strip("[]"), int(port)
+
+
 def given(**values: object) -> dict[str, object]:
     return {name: value for name, value in values.items() if value not in (None, ())}
 
@@ -60,7 +67,7 @@ def cell(value: object) -> str:
         return "  ".join(f"{key} {cell(it)}" for key, it in cast(Row, value).items())
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return "-" if value in (None, "") else printable(str(value).replace("\x01", "|"))
+    return "-" if value in (None, "") else readable(str(value))
 
 
 def print_table(rows: Iterable[Row], *columns: str, empty: str = "None.") -> None:

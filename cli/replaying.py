@@ -10,14 +10,14 @@ import zlib
 from collections import Counter, deque
 from collections.abc import Iterator
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 import msgspec
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
 from ..book.hours import SECOND, format_time
-from ..config.text import encoding_of
+from ..config.text import encoding_of, unzipped
 from ..harness.control import Control
 from ..market.recorded import Message
 from ..market.recording import MAX_LINE_CHARACTERS, Recording, Unreadable
@@ -126,8 +126,7 @@ class Playback:
 
 def _lines(file: io.BufferedReader) -> Iterator[str]:
     """However it was saved. No line is read further than it takes to see that it is too long."""
-    if file.peek(2).startswith(b"\x1f\x8b"):
-        file = io.BufferedReader(cast(io.RawIOBase, gzip.GzipFile(fileobj=file)))
+    file = unzipped(file)
     start = file.peek(4)[:4]
     if start in _ARCHIVES:
         raise Unreadable(f"this is a {_ARCHIVES[start]} archive; unpack it, or use gzip")

@@ -22,6 +22,7 @@ from ..harness.scenarios.private import PrivateExchange
 from ..harness.scenarios.runner import Result, run
 from ..harness.scenarios.stage import Scenario
 from ..harness.scenarios.targets import Acceptor, RunningExchange, Sessions, Target
+from .remote import fix_address
 
 PASSED, FAILED, NOTHING_RAN = 0, 1, 2
 
@@ -120,7 +121,7 @@ def _target(scenarios: list[Scenario], options: Options) -> Target:
     except KeyError as error:
         raise click.UsageError(f"--logon: {error.args[0]}") from None
     sessions = Sessions(dict(_pairs("--comp-id", options.comp_id)), logon)
-    address = _address(options.fix) if options.fix else None
+    address = fix_address(options.fix) if options.fix else None
     if options.url:
         control = Control(options.url, options.token)
         target = RunningExchange(control, options.reset, sessions, address)
@@ -138,13 +139,6 @@ def _pairs(option: str, given: tuple[str, ...]) -> list[tuple[str, str]]:
     if not all(name and value for name, value in pairs):
         raise click.UsageError(f"{option} takes NAME=VALUE")
     return pairs
-
-
-def _address(text: str) -> tuple[str, int]:
-    host, _, port = text.rpartition(":")
-    if not (host and port.isdecimal() and len(port) < 6 and 0 < int(port) < 65_536):
-        raise click.UsageError(f"--fix takes HOST:PORT, such as 127.0.0.1:9878, not {text!r}")
-    return host.strip("[]"), int(port)
 
 
 def _run_all(scenarios: list[Scenario], target: Target, options: Options) -> int:

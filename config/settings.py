@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
+from ..book.circuit_breakers import MAX_INDEX
 from ..book.order import MAX_QUANTITY
 from ..book.prices import parse_price
 from ..book.setup import (
@@ -174,8 +175,10 @@ class IndexEntry(Section, frozen=True):
         if (self.monthly_average is None) == (not self.daily_closes):
             raise ValueError("expected either monthly_average or daily_closes")
         for value in (self.previous_close, *(self.daily_closes or (self.monthly_average,))):
-            if value is None or not value.is_finite() or not 0 < value < 10**7:
-                raise ValueError(f"expected index values above 0 and below 10,000,000, not {value}")
+            if value is None or not value.is_finite() or not 0 < value < MAX_INDEX:
+                raise ValueError(
+                    f"expected index values above 0 and below {MAX_INDEX:,}, not {value}"
+                )
 
     def to_book(self) -> Index:
         closes = self.daily_closes

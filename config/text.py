@@ -1,7 +1,10 @@
 """The one place where a user's file becomes text, however it was saved."""
 
 import codecs
+import gzip
+import io
 from pathlib import Path
+from typing import cast
 
 from .errors import ConfigError
 
@@ -27,6 +30,13 @@ def encoding_of(start: bytes) -> str:
     if len(start) >= 4 and start[1] and start[3] and not (start[0] or start[2]):
         return "utf-16-be"
     return "utf-8-sig"
+
+
+def unzipped(file: io.BufferedReader) -> io.BufferedReader:
+    """What a stream holds, whether or not it is gzipped."""
+    if file.peek(2).startswith(b"\x1f\x8b"):
+        return io.BufferedReader(cast(io.RawIOBase, gzip.GzipFile(fileobj=file)))
+    return file
 
 
 def read_text(path: Path) -> str:

@@ -8,7 +8,12 @@ from msgspec import Meta, Struct
 
 from ..book.reasons import Invalid
 from ..sessions.decoding import decode_line
-from ..sessions.dictionary import FIELD_NAMES, MESSAGE_NAMES, VALUE_NAMES
+from ..sessions.dictionary import (
+    MESSAGE_NAMES,
+    TAGS_BY_LOWER_NAME,
+    VALUE_NAMES,
+    meaning,
+)
 from ..sessions.fields import SOH, printable, value
 from ..sessions.wire_log import RECENT_MESSAGE_LENGTH, Direction, Logged
 from .api_blotter import Rows
@@ -19,7 +24,6 @@ api = Api("FIX log")
 SLICE = 500
 MAX_WORDS = 20
 
-_TAGS = {name.lower(): tag for tag, name in FIELD_NAMES.items()}
 # What a line shows of a message, and the word that goes before each value.
 _SUMMARY = {
     "20": "", "150": "", "54": "| ", "38": "", "55": "", "44": "at ", "32": "| last ", "31": "at ",
@@ -107,11 +111,11 @@ def decode(call: Call, body: Pasted) -> DecodedMessage:
 def _word(word: str) -> str:
     """Text in small letters, or a whole field as it is sent: 35=d is not 35=D."""
     name, _, wanted = word.partition("=")
-    tag = _TAGS.get(name.lower(), name)
+    tag = TAGS_BY_LOWER_NAME.get(name.lower(), name)
     if not (wanted and tag.isdigit()):
         return word.lower()
     meanings = VALUE_NAMES.get(tag, {}).items()
-    code = next((code for code, meaning in meanings if meaning.lower() == wanted.lower()), wanted)
+    code = next((code for code, name in meanings if name.lower() == wanted.lower()), wanted)
     return f"{SOH}{tag}={code}{SOH}"
 
 
@@ -129,7 +133,7 @@ def _line(logged: Logged) -> Line:
     fields = {tag: it for tag, _, it in (part.partition("=") for part in text.split(SOH))}
     kind = fields.get("35", "")
     summary = (
-        word + (_PLAINER.get((tag, fields[tag])) or _meaning(tag, fields[tag]))
+        word + (_PLAINER.get((tag, fields[tag])) or meaning(tag, fields[tag]) or fields[tag])
         for tag, word in _SUMMARY.items()
         if tag in fields and (tag, fields[tag]) not in _NOT_WORTH_SAYING
     )
@@ -146,7 +150,3 @@ def _line(logged: Logged) -> Line:
         logged.text.encode(errors="replace").decode(),
         len(logged.text) >= RECENT_MESSAGE_LENGTH,
     )
-
-
-def _meaning(tag: str, code: str) -> str:
-    return VALUE_NAMES.get(tag, {}).get(code, "").replace("_", " ") or code

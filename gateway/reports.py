@@ -12,7 +12,7 @@ from ..book.order import Order
 from ..book.prices import format_average, format_price
 from ..book.reasons import Reason
 from ..config.settings import Port
-from ..sessions.fields import Fields, join, printable
+from ..sessions.fields import Fields, join, readable
 from .clock import transact_time
 from .requests import SIDES, TIMES_IN_FORCE
 
@@ -122,7 +122,7 @@ def of_business_reject(request: Fields, code: int, reason: Reason, text: str) ->
 def explain(reason: Reason, text: str) -> str:
     """Text (58). It may quote the member, so nothing in it can be taken for anything but text."""
     if not (text.isascii() and text.isprintable()):
-        text = printable(text.replace("\x01", "|"))
+        text = readable(text)
     return f"58={reason}: {text[:MAX_TEXT_LENGTH]}\x01"
 
 

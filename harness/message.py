@@ -3,10 +3,8 @@
 from typing import overload
 
 from ..config.errors import suggest
-from ..sessions.dictionary import FIELD_NAMES, MESSAGE_NAMES
-from ..sessions.fields import SOH, printable, split
-
-_TAGS = {name.lower(): tag for tag, name in FIELD_NAMES.items()}
+from ..sessions.dictionary import FIELD_NAMES, MESSAGE_NAMES, TAGS_BY_LOWER_NAME
+from ..sessions.fields import readable, split
 
 
 def tag_of(field: int | str) -> str:
@@ -14,9 +12,9 @@ def tag_of(field: int | str) -> str:
     text = str(field)
     if text.isdecimal():
         return text
-    if text.lower() not in _TAGS:
+    if text.lower() not in TAGS_BY_LOWER_NAME:
         raise KeyError(f"unknown field {text}; {suggest(text, FIELD_NAMES.values())}")
-    return _TAGS[text.lower()]
+    return TAGS_BY_LOWER_NAME[text.lower()]
 
 
 class Message:
@@ -58,4 +56,4 @@ class Message:
         return tuple(map(self.get, fields))
 
     def __repr__(self) -> str:
-        return printable(self.text).replace(SOH, "|")
+        return readable(self.text)

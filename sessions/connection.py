@@ -212,9 +212,7 @@ class Connection(asyncio.BufferedProtocol):
             raise Refused(problem)
         self._deliver()
         number = codec.value(garbled, "34")
-        text = codec.printable(
-            f"garbled, so ignored and not counted: {problem}".replace("\x01", "|")
-        )
+        text = codec.readable(f"garbled, so ignored and not counted: {problem}")
         self.session.last_problem = text
         self.session.send(
             "3", codec.join([("45", number if codec.is_number(number) else 0), ("58", text)])

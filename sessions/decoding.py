@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .dictionary import FIELD_NAMES, MESSAGE_NAMES, VALUE_NAMES
+from .dictionary import FIELD_NAMES, MESSAGE_NAMES, meaning
 from .fields import SECRET_TAGS, SOH, TRAILER_LENGTH, Garbled, checksum_problem, split, value
 
 _START = re.compile(r"8=FIXT?\.[0-9]\.[0-9](\\[xu]?0+1|.{1,6}?)(?=[0-9]+=)")
@@ -52,7 +52,7 @@ def decode(text: str, prefix: str = "") -> Decoded:
             tag,
             FIELD_NAMES.get(tag, "?"),
             "***" if tag in SECRET_TAGS else it,
-            VALUE_NAMES.get(tag, {}).get(it, "").replace("_", " "),
+            meaning(tag, it),
         )
         for tag, it in pairs
     ]

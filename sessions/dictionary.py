@@ -9,6 +9,7 @@ _TABLE = tomllib.loads((Path(__file__).parent / "fix42.toml").read_text(encoding
 
 BEGIN_STRING = "FIX.4.2"
 FIELD_NAMES: dict[str, str] = {tag: it.split()[0] for tag, it in _TABLE["fields"].items()}
+TAGS_BY_LOWER_NAME = {name.lower(): tag for tag, name in FIELD_NAMES.items()}
 FIELD_TYPES: dict[str, str] = {tag: it.split()[1] for tag, it in _TABLE["fields"].items()}
 MESSAGE_NAMES: dict[str, str] = {kind: it.split()[0] for kind, it in _TABLE["messages"].items()}
 VALUE_NAMES: dict[str, dict[str, str]] = {
@@ -34,6 +35,11 @@ def label(tag: str) -> str:
     return f"{FIELD_NAMES[tag]} ({tag})" if tag in FIELD_NAMES else f"tag {tag}"
 
 
+def meaning(tag: str, code: str) -> str:
+    """Such as "partial fill"; empty for a value that has no name."""
+    return VALUE_NAMES.get(tag, {}).get(code, "").replace("_", " ")
+
+
 def to_xml() -> str:
     root = Element("fix", type="FIX", major="4", minor="2", servicepack="0")
     _lay_out(SubElement(root, "header"), _words(_TABLE["header"]))
@@ -48,8 +54,8 @@ def to_xml() -> str:
     fields = SubElement(root, "fields")
     for tag, name in FIELD_NAMES.items():
         field = SubElement(fields, "field", number=tag, name=name, type=FIELD_TYPES[tag])
-        for value, meaning in VALUE_NAMES.get(tag, {}).items():
-            SubElement(field, "value", enum=value, description=meaning.upper())
+        for value, word in VALUE_NAMES.get(tag, {}).items():
+            SubElement(field, "value", enum=value, description=word.upper())
     indent(root)
     return tostring(root, encoding="unicode") + "\n"
 

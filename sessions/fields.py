@@ -117,6 +117,11 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
+def readable(text: str) -> str:
+    """As `printable`, with | for SOH: fit for a person, or for the inside of a field."""
+    return printable(text).replace(SOH, "|")
+
+
 def parse_timestamp(text: str) -> datetime.datetime:
     """A UTCTimestamp, or ValueError."""
     found = _TIMESTAMP.fullmatch(text)

@@ -9,7 +9,7 @@ import jinja2
 import msgspec
 from msgspec import Struct
 
-from ...sessions.dictionary import MESSAGE_NAMES, VALUE_NAMES
+from ...sessions.dictionary import MESSAGE_NAMES, meaning
 from .. import junit
 from .views import Checklist, Evidence, State, TestView
 
@@ -93,10 +93,9 @@ def _caption(line: Evidence) -> str:
     """What a message is, such as "ExecutionReport, partial fill"."""
     fields = {tag: it for tag, _, it in (part.partition("=") for part in line.text.split("|"))}
     words = [MESSAGE_NAMES.get(fields.get("35", ""), "Unreadable")]
-    if detail := {"1": "bust", "2": "correction", "3": "status"}.get(fields.get("20", "")):
+    transaction = {"1": "bust", "2": "correction", "3": "status"}.get(fields.get("20", ""))
+    if detail := transaction or meaning("150", fields.get("150", "")):
         words.append(detail)
-    elif detail := VALUE_NAMES["150"].get(fields.get("150", "")):
-        words.append(detail.replace("_", " "))
     return ", ".join(words + ["PossDup"] * (fields.get("43") == "Y"))
 
 

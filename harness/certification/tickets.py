@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 
-from ...sessions.dictionary import FIELD_NAMES, MESSAGE_NAMES, VALUE_NAMES, label
+from ...sessions.dictionary import FIELD_NAMES, MESSAGE_NAMES, label, meaning
 from ..message import Message
 from .views import Ticket, TicketField
 
@@ -26,12 +26,7 @@ _NEUTRAL = {
 
 def ticket(kind: str, terms: Terms) -> Ticket:
     pairs = [(str(tag), str(value)) for tag, value in terms.items() if value is not None]
-    fields = [
-        TicketField(
-            tag, FIELD_NAMES[tag], it, VALUE_NAMES.get(tag, {}).get(it, "").replace("_", " ")
-        )
-        for tag, it in pairs
-    ]
+    fields = [TicketField(tag, FIELD_NAMES[tag], it, meaning(tag, it)) for tag, it in pairs]
     return Ticket(kind, MESSAGE_NAMES[kind], fields)
 
 

@@ -10,7 +10,7 @@ from ...book.prices import format_price
 from ...book.reasons import Reason
 from ...gateway.sequencer import Cause
 from ...sessions import faults
-from ...sessions.dictionary import VALUE_NAMES
+from ...sessions.dictionary import meaning
 from ...sessions.fault_kinds import Fault
 from ..message import Message
 from . import questions
@@ -134,7 +134,7 @@ class Trial(Dialogue):
             lambda: order.id not in self.market.day.trips, "The routed shares did not come back"
         )
         if not self.wire.claim("out", matches):
-            name = VALUE_NAMES["150"][exec_type].replace("_", " ")
+            name = meaning("150", exec_type)
             raise Failed(
                 f"Order {order.terms.client_id} did not get the report that was planned ({name}). "
                 "Look in it for an instruction that the test did not ask for."

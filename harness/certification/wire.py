@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from ...gateway.gateway import Gateway
-from ...sessions.fields import SOH, Garbled, printable, value
+from ...sessions.fields import Garbled, readable, value
 from ...sessions.session import Session
 from ...sessions.wire_log import RECENT_MESSAGE_LENGTH, Direction
 from ..message import Message
@@ -49,7 +49,7 @@ class Wire:
         self._stirred = asyncio.Event()
 
     def note(self, source: Source, text: str) -> None:
-        shown = printable(text[:RECENT_MESSAGE_LENGTH]).replace(SOH, "|")
+        shown = readable(text[:RECENT_MESSAGE_LENGTH])
         self.evidence.append(Evidence(datetime.datetime.now(datetime.UTC), source, shown))
         self._stirred.set()
 
