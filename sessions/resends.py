@@ -1,20 +1,25 @@
 """Answering a ResendRequest a slice at a time, so that a long one holds nobody else up."""
 
 import datetime
+import re
 
 from .engine import EngineSession
-from .fields import Fields, enclose, format_timestamp, is_number, join, rewrite, value
+from .fields import Fields, enclose, format_timestamp, join, rewrite, value
 
 SLICE = 500
+
+# Whatever QuickFIX would accept must be read here, or it would serve the request by itself.
+_SEQ_NUM = re.compile(r"0*([0-9]{1,10})")
+_LARGEST = 2**31 - 1
 
 
 def wanted(request: Fields, latest: int) -> range | None:
     """The numbers that a ResendRequest asks for and we have sent. None if it is malformed."""
-    if not (is_number(request.get("7", "")) and is_number(request.get("16", ""))):
+    begin, end = _SEQ_NUM.fullmatch(request.get("7", "")), _SEQ_NUM.fullmatch(request.get("16", ""))
+    if not (begin and end) or max(int(begin[1]), int(end[1])) > _LARGEST:
         return None
-    end = int(request["16"])
-    last = latest if end in (0, 999_999) else min(end, latest)  # both mean "to the end"
-    return range(max(int(request["7"]), 1), last + 1)
+    last = latest if int(end[1]) in (0, 999_999) else min(int(end[1]), latest)  # "to the end"
+    return range(max(int(begin[1]), 1), last + 1)
 
 
 def replay(engine: EngineSession, comp_id: str, name: str, numbers: range) -> list[str]:

@@ -38,6 +38,15 @@ def test_a_long_resend_comes_whole_and_in_order(exchange):
     assert [it.pick(34, 17, 122) for it in again] == [it.pick(34, 17, 52) for it in first]
 
 
+@pytest.mark.parametrize("end", [0, 999_999, 2**31 - 1, "000000000000"])
+def test_each_way_of_saying_to_the_end_is_resent_in_order(exchange, end):
+    client = exchange.client()
+    client.send("D", ORDER)
+    client.drain()
+    client.send("2", BeginSeqNo=1, EndSeqNo=end)
+    assert [it.pick(35, 34) for it in client.drain()] == [("4", "1"), ("8", "2"), ("4", "3")]
+
+
 def test_a_resent_fill_keeps_its_repeating_group(exchange):
     client = exchange.client()
     exchange.control.order("sell", 100, "ABC", "8.00")
